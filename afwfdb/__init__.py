@@ -1,0 +1,57 @@
+"""Atrial fibrillation detection from RR intervals. A research tool, not a medical device.
+
+The names here are the public library (docs/library.md). Each is imported on first use, so that
+the commands start quickly.
+"""
+
+__version__ = "0.1.0"
+
+TYPE_CHECKING = False  # importing `typing` would double the time of -h
+if TYPE_CHECKING:
+    from afwfdb.api import (
+        detect,
+        read_record,
+        read_rhythm,
+        read_text,
+        rhythm_of,
+        score,
+        write_rhythm,
+    )
+    from afwfdb.detectors import METHODS
+    from afwfdb.errors import AfwfdbError
+    from afwfdb.formats.model import read_model
+    from afwfdb.formats.templates import read_templates
+    from afwfdb.notes import listen
+    from afwfdb.values import Decisions, Rhythm, RRSeries
+
+__all__ = [
+    "METHODS",
+    "AfwfdbError",
+    "Decisions",
+    "RRSeries",
+    "Rhythm",
+    "detect",
+    "listen",
+    "read_model",
+    "read_record",
+    "read_rhythm",
+    "read_templates",
+    "read_text",
+    "rhythm_of",
+    "score",
+    "write_rhythm",
+]
+_HOMES = ("api", "errors", "notes", "detectors", "formats.model", "formats.templates")
+
+
+def __getattr__(name: str) -> object:
+    from importlib import import_module
+
+    for home in _HOMES if name in __all__ else ():
+        if hasattr(module := import_module(f"{__name__}.{home}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""Readers and writers for each format. They know nothing of detectors or options."""

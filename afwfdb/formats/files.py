@@ -1,0 +1,102 @@
+"""Reading a file within a size limit, and writing one so that it is whole or absent."""
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from afwfdb.errors import InputError, OutputError, reason
+
+
+def too_large(name: str, limit: int) -> InputError:
+    """The error for a file beyond a limit."""
+    return InputError(f"{name} is larger than the limit of {limit >> 20} MiB for such a file")
+
+
+def read_bytes(path: str, limit: int) -> bytes:
+    """The whole of a file of at most `limit` bytes."""
+    try:
+        with open(path, "rb") as file:
+            status = os.fstat(file.fileno())
+            if status.st_size > limit:
+                raise too_large(path, limit)
+            data = file.read() if stat.S_ISREG(status.st_mode) else file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {reason(error)}") from None
+    if len(data) > limit:
+        raise too_large(path, limit)
+    return data
+
+
+@contextmanager
+def _writing(path: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OutputError(f"cannot write {path}: {reason(error)}") from None
+
+
+@contextmanager
+def draft_of(path: str) -> Iterator[str]:
+    """A hidden name beside `path`. Whatever still has that name afterwards is removed."""
+    folder, name = os.path.split(path)
+    os.makedirs(folder or ".", exist_ok=True)
+    draft = os.path.join(folder, f".{name[:100]}.{os.urandom(6).hex()}.part")
+    try:
+        yield draft
+    finally:
+        with suppress(FileNotFoundError):
+            os.unlink(draft)
+
+
+def _put(path: str, data: bytes) -> None:
+    with open(path, "wb") as file:
+        file.write(data)
+
+
+def write_atomic(path: str, data: bytes) -> None:
+    """Replace a file in one step, creating its folder. A device or pipe is written in place."""
+    with _writing(path):
+        if os.path.exists(path) and not os.path.isfile(path):
+            _put(path, data)
+            return
+        with draft_of(path) as draft:
+            _put(draft, data)
+            os.replace(draft, path)
+
+
+def append_report(path: str, heading: bytes, report: bytes) -> None:
+    """Append `report` in one piece, after `heading` if the file is new. Safe in parallel."""
+    import fcntl
+
+    with _writing(path):
+        if not os.path.lexists(path):
+            with draft_of(path) as draft:
+                _put(draft, heading + report)
+                # Of several writers, one creates the link. The others, and all of them on a file
+                # system without links, go on to append.
+                with suppress(OSError):
+                    os.link(draft, path)
+                    return
+        is_new = not os.path.exists(path)
+        with open(path, "ab", buffering=0) as file:
+            fcntl.flock(file, fcntl.LOCK_EX)
+            size = os.fstat(file.fileno()).st_size
+            data = heading + report if is_new and not size else report
+            try:
+                while data:
+                    data = data[file.write(data) :]
+            except BaseException:
+                with suppress(OSError):
+                    file.truncate(size)
+                raise
+
+
+def same_file(one: str, other: str) -> bool:
+    """Whether both names exist and lead to one file."""
+    try:
+        return os.path.samefile(one, other)
+    except OSError:
+        return False

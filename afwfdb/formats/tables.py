@@ -1,0 +1,46 @@
+"""Tables of text: aligned for people, or tab-separated for programs."""
+
+import re
+from collections.abc import Sequence
+
+Row = list[str]
+
+_NUMBER = re.compile(r"-|[-+]?(?:[0-9.:]+(?:e[-+]?[0-9]+)?|inf)")
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """A count as it is, a measure with so many decimals, and ``-`` for what is undefined."""
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) else f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def plain(text: str) -> str:
+    """Users' text with nothing left in it that moves a cursor or splits a row."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def aligned(rows: Sequence[Row], left: int = 1) -> str:
+    """Columns two spaces apart. The first `left` are flush left, and the others flush right."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = (
+        "  ".join(c.ljust(widths[i]) if i < left else c.rjust(widths[i]) for i, c in enumerate(row))
+        for row in cells
+    )
+    return "".join(line.rstrip() + "\n" for line in lines)
+
+
+def _tsv_cell(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text."""
+    text = plain(text)
+    return (
+        "'" + text if text.lstrip()[:1] in tuple('=+-@"') and not _NUMBER.fullmatch(text) else text
+    )
+
+
+def tsv(rows: Sequence[Row]) -> str:
+    """Tab-separated values."""
+    return "".join("\t".join(map(_tsv_cell, row)) + "\n" for row in rows)

@@ -1,0 +1,285 @@
+"""The three values that flow through the package: `RRSeries` → `Decisions` → `Rhythm`.
+
+Times are integer samples with a frequency.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afwfdb import limits
+from afwfdb.errors import InputError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Strings = NDArray[np.str_]
+States = NDArray[np.int8]
+
+TEXT_FS = 1000.0  # the clock of input that has no sampling frequency
+MAX_GAP = 10.0  # seconds without a beat that end a run
+UNLABELLED = "?"
+
+# A detector's verdict on an interval, and the rhythm label of each.
+OTHER, AF, UNKNOWN = 0, 1, 2
+STATE_NAMES = np.array(["N", "AFIB", "UNK"])
+
+
+def repeated(text: str, count: int) -> Strings:
+    """A read-only column of one string that takes no memory."""
+    return np.broadcast_to(np.array(text), (count,))
+
+
+@dataclass(frozen=True, eq=False)
+class RRSeries:
+    """The RR intervals of one record, or of a piece of it.
+
+    An interval that does not start where the one before it ended follows a *break*.
+
+    Attributes
+    ----------
+    time
+        Sample of the beat that ends each interval, increasing.
+    rr
+        Length of each interval in samples, positive.
+    beat
+        Type of the beat that ends each interval, as a WFDB mnemonic.
+    rhythm
+        Reference rhythm at that beat, without the parenthesis; ``?`` if unknown.
+    fs
+        Samples per second.
+    first
+        Type of the beat that starts the first interval.
+    about
+        The other fields of the RR stream's header, such as ``record`` and ``start``.
+    """
+
+    time: Ints
+    rr: Ints
+    beat: Strings
+    rhythm: Strings
+    fs: float
+    first: str = "N"
+    about: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def from_beats(cls, samples: ArrayLike, fs: float, types: ArrayLike | None = None) -> RRSeries:
+        """The intervals between beats at increasing sample numbers."""
+        given = np.asarray(samples, dtype=np.float64)
+        if given.ndim != 1 or not np.all(np.abs(given) < limits.SAMPLE):
+            raise InputError("beat times must be one row of finite sample numbers")
+        time = given.astype(np.int64)
+        if np.any(time != given) or np.any(np.diff(time) <= 0):
+            raise InputError("beat times must be whole sample numbers that increase")
+        if not limits.FREQUENCY[0] <= fs <= limits.FREQUENCY[1]:
+            raise InputError(f"{fs} Hz is no usable sampling frequency")
+        beat = repeated("N", len(time)) if types is None else np.asarray(types, dtype="U1")
+        if beat.shape != time.shape:
+            raise InputError(f"{len(time)} beats have {beat.size} types")
+        rr = np.diff(time)
+        first = str(beat[0]) if len(beat) else "N"
+        return cls(time[1:], rr, beat[1:], repeated(UNLABELLED, len(rr)), float(fs), first)
+
+    @classmethod
+    def from_seconds(cls, intervals: ArrayLike) -> RRSeries:
+        """Consecutive intervals in seconds, on a 1000 Hz clock that starts at the first beat."""
+        seconds = np.asarray(intervals, dtype=np.float64)
+        if seconds.ndim != 1 or not np.all(np.isfinite(seconds) & (seconds >= 1 / TEXT_FS)):
+            raise InputError("intervals must be one row of positive numbers, in seconds")
+        if len(seconds) and np.median(seconds) > MAX_GAP:
+            raise InputError("intervals must be in seconds; these look like milliseconds")
+        return cls.from_beats(np.cumsum(np.append(0, np.rint(seconds * TEXT_FS))), TEXT_FS)
+
+    @classmethod
+    def join(cls, pieces: Sequence[RRSeries]) -> RRSeries:
+        """Consecutive pieces of one record, as one."""
+        filled = [piece for piece in pieces if len(piece)] or [pieces[0]]
+        if len(filled) == 1:
+            return filled[0]
+        columns = ("time", "rr", "beat", "rhythm")
+        time, rr, beat, rhythm = (np.concatenate([getattr(p, c) for p in filled]) for c in columns)
+        return replace(filled[0], time=time, rr=rr, beat=beat, rhythm=rhythm)
+
+    def __len__(self) -> int:
+        return len(self.rr)
+
+    def __getitem__(self, rows: slice) -> RRSeries:
+        row = rows.indices(len(self))[0]
+        first = self.first
+        if 0 < row < len(self):
+            follows = self.time[row] - self.rr[row] == self.time[row - 1]
+            first = str(self.beat[row - 1]) if follows else "N"
+        columns = self.time[rows], self.rr[rows], self.beat[rows], self.rhythm[rows]
+        return RRSeries(*columns, self.fs, first, self.about)
+
+    def following(self, previous: RRSeries) -> RRSeries:
+        """This piece, with the `first` that it has as a slice of the whole record."""
+        if not (len(previous) and len(self)):
+            return self
+        follows = self.time[0] - self.rr[0] == previous.time[-1]
+        return replace(self, first=str(previous.beat[-1]) if follows else "N")
+
+    @property
+    def record(self) -> str:
+        """The record's name, or ``-`` if it has none."""
+        return self.about.get("record", "-")
+
+    @property
+    def onset(self) -> Ints:
+        """Sample of the beat that starts each interval."""
+        return self.time - self.rr
+
+    @property
+    def seconds(self) -> Floats:
+        """The intervals in seconds."""
+        return self.rr / self.fs
+
+    @property
+    def joined(self) -> Bools:
+        """Whether each interval follows the one before it without a break."""
+        joined = np.zeros(len(self), dtype=bool)
+        joined[1:] = np.diff(self.time) == self.rr[1:]
+        return joined
+
+    @property
+    def delta(self) -> Ints:
+        """ΔRR in samples: each interval less the one before it; 0 where not `joined`."""
+        return np.diff(self.rr, prepend=self.rr[:1]) * self.joined
+
+    def beats(self) -> tuple[Ints, Strings]:
+        """Sample and type of every beat. One that follows a break has no type and is ``N``."""
+        rows = np.flatnonzero(~self.joined)
+        opening = np.where(rows == 0, self.first, "N")
+        return np.insert(self.time, rows, self.onset[rows]), np.insert(self.beat, rows, opening)
+
+    def gaps(self, max_gap: float, previous: int | None = None) -> tuple[Bools, Bools]:
+        """Where no beat comes for over `max_gap` seconds.
+
+        Returns the intervals that are such a gap themselves, and those that open a new run: the
+        gaps, the intervals after them, and those after a long break. `previous` is the time at
+        which the piece before this one ended.
+        """
+        limit = max_gap * self.fs
+        onset = self.onset
+        is_gap = self.rr > limit
+        opens = is_gap.copy()
+        opens[1:] |= is_gap[:-1] | (onset[1:] - self.time[:-1] > limit)
+        opens[:1] |= previous is None or onset[:1] - previous > limit
+        return is_gap, opens
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """A detector's result for each interval of a series.
+
+    Attributes
+    ----------
+    series
+        The intervals.
+    score
+        The method's statistic; NaN where there is none.
+    state
+        `OTHER` (0), `AF` (1) or `UNKNOWN` (2).
+    opens
+        Whether the interval starts the record, or starts or follows a long gap.
+    """
+
+    series: RRSeries
+    score: Floats
+    state: States
+    opens: Bools
+
+    @classmethod
+    def join(cls, pieces: Sequence[Decisions]) -> Decisions:
+        """Consecutive pieces of one record, as one."""
+        if len(pieces) == 1:
+            return pieces[0]
+        return cls(
+            RRSeries.join([piece.series for piece in pieces]),
+            np.concatenate([piece.score for piece in pieces]),
+            np.concatenate([piece.state for piece in pieces]),
+            np.concatenate([piece.opens for piece in pieces]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.state)
+
+    def __getitem__(self, rows: slice) -> Decisions:
+        return Decisions(self.series[rows], self.score[rows], self.state[rows], self.opens[rows])
+
+    @property
+    def af(self) -> Bools:
+        """Whether each interval is called AF."""
+        return np.equal(self.state, AF)
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    """Rhythm labels. Each holds from its time until the next.
+
+    Attributes
+    ----------
+    time
+        Sample of each label, in order.
+    label
+        Its text without the parenthesis: ``AFIB``, ``N``, ``UNK``, ``AFL`` …
+    fs
+        Samples per second.
+    end
+        Sample of the last annotation of any kind in the source of the labels.
+    """
+
+    time: Ints
+    label: Strings
+    fs: float
+    end: int
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def at(self, times: Ints) -> Strings:
+        """The last label at or before each time; ``?`` before the first."""
+        labels: Strings = np.append(UNLABELLED, self.label)
+        return labels[np.searchsorted(self.time, times, side="right")]
+
+    def on_clock(self, fs: float) -> Rhythm:
+        """The same labels, at the nearest samples of another frequency."""
+        if fs == self.fs:
+            return self
+        times = rescale(np.append(self.time, self.end), self.fs, fs)
+        return Rhythm(times[:-1], self.label, fs, int(times[-1]))
+
+
+def rescale(samples: Ints, fs: float, to: float) -> Ints:
+    """Sample numbers at another frequency, with halves rounded up as the WFDB library does."""
+    return samples if fs == to else np.floor(samples * to / fs + 0.5).astype(np.int64)
+
+
+def starts_with(labels: Strings, prefix: str) -> Bools:
+    """Which labels begin with `prefix`."""
+    found: Bools = labels.astype(f"U{len(prefix)}") == prefix
+    return found
+
+
+def is_af(labels: Strings) -> Bools:
+    """Which labels mean AF. Like epicmp, we look at their start only."""
+    return starts_with(labels, "AFIB")
+
+
+def is_flutter(labels: Strings) -> Bools:
+    """Which labels mean atrial flutter."""
+    return starts_with(labels, "AFL")
+
+
+def is_unknown(labels: Strings) -> Bools:
+    """Which labels say that the rhythm is not known."""
+    unknown: Bools = (labels == UNLABELLED) | (labels == "UNK")
+    return unknown
