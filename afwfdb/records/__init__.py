@@ -1,0 +1,1 @@
+"""Finding records on the WFDB path, and reading their beats and rhythms."""
