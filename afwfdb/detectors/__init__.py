@@ -1,0 +1,45 @@
+"""The detectors, by name."""
+
+import dataclasses
+import importlib
+import math
+from typing import Any
+
+from afwfdb.detectors.base import Detector, check
+
+DEFAULT = "net"
+
+# Name: module and class. A module is imported only when its method is used.
+METHODS = {
+    "net": "net.Net",
+    "ks": "ks.Ks",
+    "cv": "cv.Cv",
+    "rdr": "rdr.Rdr",
+    "laplace": "laplace.Laplace",
+    "gauss": "laplace.Gauss",
+    "afd": "afd.Afd",
+    "sd": "afd.Sd",
+    "med": "afd.Med",
+    "petrenas": "petrenas.Petrenas",
+}
+
+
+def _class_of(method: str) -> Any:
+    check(method in METHODS, f"there is no method {method!r}; choose from {', '.join(METHODS)}")
+    module, name = METHODS[method].split(".")
+    return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+
+
+def parameters(method: str) -> dict[str, Any]:
+    """The names and types of a method's parameters."""
+    return {field.name: field.type for field in dataclasses.fields(_class_of(method))}
+
+
+def make_detector(method: str = DEFAULT, **settings: Any) -> Detector:
+    """A detector, with the paper's value for each parameter that is not given."""
+    known = parameters(method)
+    for name, value in settings.items():
+        check(name in known, f"{method} has no parameter {name}; it has {', '.join(known)}")
+        check(not isinstance(value, float) or math.isfinite(value), f"{name} must be finite")
+    detector: Detector = _class_of(method)(**settings)
+    return detector

@@ -1,0 +1,90 @@
+"""What the driver asks of a detector."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from afwfdb import limits
+from afwfdb.errors import UsageError
+from afwfdb.values import Bools, Floats, RRSeries
+
+
+@dataclass(frozen=True)
+class Context:
+    """Which intervals a detector looks at.
+
+    Attributes
+    ----------
+    width, step
+        It gives one score for each whole window of `width` intervals that starts at a multiple of
+        `step`. An interval takes the score of the window centred nearest to it.
+    before, after
+        How many intervals outside its window can change a score.
+    shortest
+        A run of fewer intervals, or of fewer than `width`, is not judged.
+    stride
+        A chunk of a run must start at a multiple of this, as well as of `step`.
+    """
+
+    width: int = 1
+    step: int = 1
+    before: int = 0
+    after: int = 0
+    shortest: int = 1
+    stride: int = 1
+
+    @property
+    def lead(self) -> int:
+        """How far a window starts before the first interval that takes its score."""
+        return (self.width - self.step) // 2
+
+    @property
+    def delay(self) -> int:
+        """The most intervals that must follow one, inside a run, before it is decided."""
+        return self.width - self.lead - 1 + self.after
+
+
+class Detector(ABC):
+    """A frozen dataclass of parameters, with a pure function from intervals to scores.
+
+    A score must come out the same to the last bit wherever in the array its window lies. That is
+    why live input gives the same output as a file. NaN means that a window cannot be judged.
+    """
+
+    af_above: ClassVar[bool] = True  # AF is a score over the threshold; else one not over it
+
+    @property
+    @abstractmethod
+    def context(self) -> Context:
+        """The windows that `score` rates, and what else it needs."""
+
+    @property
+    @abstractmethod
+    def cutoff(self) -> float:
+        """The threshold in force."""
+
+    @abstractmethod
+    def score(self, series: RRSeries) -> Floats:
+        """One score for each whole window of a series that has no long gap."""
+
+    def screen(self, series: RRSeries) -> Floats:
+        """Like `score`, but only right about the side of the threshold, where that is faster."""
+        return self.score(series)
+
+    def decide(self, scores: Floats) -> Bools:
+        """Which scores mean AF."""
+        return scores > self.cutoff if self.af_above else scores <= self.cutoff
+
+
+def check(condition: bool, message: str) -> None:
+    """Refuse a parameter."""
+    if not condition:
+        raise UsageError(message)
+
+
+def check_window(window: int, least: int = 3, name: str = "window") -> None:
+    """Refuse a count of intervals that is too small or absurd."""
+    check(
+        window == int(window) and least <= window <= limits.WINDOW,
+        f"the {name} must be from {least} to {limits.WINDOW} intervals, not {window}",
+    )

@@ -1,0 +1,78 @@
+"""Array steps that several detectors share.
+
+Each gives the same bits wherever a chunk starts: sums are of integers, or in a fixed order.
+"""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afwfdb.values import Bools, Floats, Ints
+
+T = TypeVar("T", bound=np.generic)
+
+
+def running_sum(values: Ints | Bools, width: int) -> Ints:
+    """The sum of each `width` consecutive integers."""
+    total = np.zeros(len(values) + 1, np.int64)
+    np.cumsum(values, out=total[1:])
+    return total[width:] - total[:-width]
+
+
+def blocks(values: NDArray[T], width: int) -> NDArray[T]:
+    """Whole consecutive blocks, one in each row."""
+    return values[: len(values) // width * width].reshape(-1, width)
+
+
+def row_sums(rows: Floats) -> Floats:
+    """The sum of each row, from left to right."""
+    return np.cumsum(rows, axis=1)[:, -1]
+
+
+def row_medians(rows: Floats) -> Floats:
+    """The median of each row's numbers, leaving out NaN; NaN if there are none."""
+    ordered = np.sort(rows, axis=1)
+    count = np.count_nonzero(ordered == ordered, axis=1)
+    row = np.arange(len(rows))
+    median: Floats = (ordered[row, (count - 1) // 2] + ordered[row, count // 2]) / 2
+    return median
+
+
+def median_of_three(values: NDArray[T]) -> NDArray[T]:
+    """The median of each value and its two neighbours. The first and last stay as they are."""
+    padded = np.pad(values, 1, mode="edge")
+    low, high = np.minimum(padded[:-2], padded[2:]), np.maximum(padded[:-2], padded[2:])
+    median: NDArray[T] = np.maximum(low, np.minimum(values, high))
+    return median
+
+
+def ratio(top: NDArray[Any], bottom: NDArray[Any], valid: Bools) -> Floats:
+    """`top / bottom`, and NaN where not `valid`."""
+    quotient: Floats = np.divide(top, bottom, out=np.full(len(top), np.nan), where=valid)
+    return quotient
+
+
+def memory(alpha: float, remainder: float) -> int:
+    """The least power of two of terms after which an average's weights sum to under `remainder`."""
+    terms = 1
+    while (1 - alpha) ** terms >= remainder:
+        terms *= 2
+    return terms
+
+
+def exponential_average(values: Floats, alpha: float, terms: int) -> Floats:
+    """``y[i] = (1 - alpha) * y[i-1] + alpha * x[i]``, cut off after `terms`, a power of two.
+
+    The weights are scaled to sum to 1, also at the start. Each pass doubles the terms summed.
+    """
+    total = values.copy()
+    scratch = np.empty_like(total)
+    lag = 1
+    while lag < min(terms, len(total)):
+        total[lag:] += np.multiply(total[:-lag], (1 - alpha) ** lag, out=scratch[lag:])
+        lag *= 2
+    weights = np.cumsum((1 - alpha) ** np.arange(terms))
+    total[:terms] /= weights[: len(total)]
+    total[terms:] /= weights[-1]
+    return total

@@ -1,0 +1,1 @@
+"""Reproduction of the papers, benchmarks and training. Not part of the installed package."""
