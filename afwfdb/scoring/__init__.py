@@ -1,0 +1,1 @@
+"""Comparison of a test rhythm with a reference. Nothing here imports a detector."""

@@ -1,0 +1,82 @@
+"""Scoring the annotators of a record: which files serve, and on which clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from afwfdb.errors import InputError
+from afwfdb.formats import convert, rhythmstream
+from afwfdb.formats.text import blocks, read_chunks
+from afwfdb.notes import note
+from afwfdb.records.record import Record
+from afwfdb.scoring import epicmp
+from afwfdb.scoring.compare import Comparison
+from afwfdb.scoring.protocol import Protocol
+from afwfdb.scoring.tally import Tally
+from afwfdb.values import Rhythm, RRSeries
+
+STANDARD_INPUT = "-"
+
+
+@dataclass(frozen=True)
+class Scorer:
+    """Compares test annotators with a reference. A test named ``-`` is a stream on stdin."""
+
+    reference: str
+    tests: Sequence[str]
+    protocol: Protocol
+    beats: str | None = None
+    fs: float | None = None
+
+    def tallies(self, name: str) -> tuple[str, list[Tally]]:
+        """The record's name, and a tally for each test annotator."""
+        record = Record(name, self.fs)
+        reference = record.rhythm(self.reference)
+        if not len(reference):
+            note(f"{record.name}.{self.reference} has no rhythm label; taken as non-AF throughout")
+        needs_beats = self.protocol.by in ("beat", "window")
+        beats = self._beats(record) if needs_beats else None
+        fs = beats.fs if beats is not None else record.header.fs or reference.fs
+        tallies = [self._comparison(record, test, fs).tally(beats) for test in self.tests]
+        return record.name, tallies
+
+    def epicmp_report(self, name: str, as_line: bool) -> str:
+        """What ``epicmp -A`` prints for the one test annotator."""
+        record = Record(name, self.fs)
+        fs = record.header.fs or record.rhythm(self.reference).fs
+        sides = self._comparison(record, self.tests[0], fs).epicmp_sides()
+        if as_line:
+            return epicmp.line(record.name, *sides, fs)
+        return epicmp.matrix(record.name, (self.reference, self.tests[0]), *sides, fs)
+
+    def _comparison(self, record: Record, test: str, fs: float) -> Comparison:
+        reference = record.rhythm(self.reference).on_clock(fs)
+        header = record.header
+        length = header.length and round(header.length * fs / (header.fs or fs))
+        return Comparison(reference, self._test(record, test, fs), self.protocol, length, header.fs)
+
+    def _test(self, record: Record, test: str, fs: float) -> Rhythm:
+        if test == STANDARD_INPUT:
+            return rhythmstream.parse(
+                blocks(read_chunks("-"), "standard input"), "standard input", fs
+            )
+        found = record.output_annotations(test)
+        known = found.resolution or record.header.fs or self.fs or fs
+        rhythm = convert.to_rhythm(found, known).on_clock(fs)
+        if not len(rhythm) and test != self.reference:
+            note(f"{record.name}.{test} has no rhythm label; taken to call nothing AF")
+        return rhythm
+
+    def _beats(self, record: Record) -> RRSeries:
+        if self.beats:
+            return record.beats(self.beats)
+        for annotator in (self.reference, *self.tests, "qrs"):
+            if annotator != STANDARD_INPUT:
+                if annotator in self.tests:
+                    record.output_annotations(annotator)
+                if record.has_beats(annotator):
+                    note(f"scoring the beats of annotator {annotator}; -b names another")
+                    return record.beats(annotator)
+        raise InputError(
+            f"{record.name}: neither the reference, the test nor qrs has beats; name a beat file "
+            "with -b, or score --by duration"
+        )
