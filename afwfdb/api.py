@@ -1,0 +1,144 @@
+"""The library's front door: the commands' work on arrays and on `wfdb.Annotation`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from afwfdb.detectors import DEFAULT, make_detector
+from afwfdb.driver import run_detector
+from afwfdb.episodes import drop_short, to_rhythm
+from afwfdb.errors import InputError, UsageError
+from afwfdb.formats import convert, mit
+from afwfdb.formats.codes import MNEMONICS
+from afwfdb.formats.files import write_atomic
+from afwfdb.formats.reader import collect, read_records
+from afwfdb.formats.rrtext import Hints
+from afwfdb.records.record import Record
+from afwfdb.records.source import Source
+from afwfdb.scoring.compare import Comparison
+from afwfdb.scoring.protocol import Protocol
+from afwfdb.scoring.tally import Tally
+from afwfdb.values import MAX_GAP, Decisions, Rhythm, RRSeries
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+
+def read_record(
+    record: str, annotator: str | None = None, *, rhythm: str | None = None, fs: float | None = None
+) -> RRSeries:
+    """The intervals of a record on the WFDB path, as ``rr2dat -r`` reads them.
+
+    Parameters
+    ----------
+    annotator
+        The beat file. By default the first of atr, qrs and ecg with beats, else the signals.
+    rhythm
+        The annotator of the reference rhythm, if not the beat file.
+    fs
+        The sampling frequency, if no file states it.
+    """
+    return Source(annotator, rhythm, fs).read(record)
+
+
+def read_text(
+    path: str | PathLike[str],
+    *,
+    unit: str | None = None,
+    column: str | None = None,
+    fs: float | None = None,
+    times: bool | None = None,
+) -> RRSeries:
+    """The intervals in a text file of one record. The keywords are rr2dat's options."""
+    name = str(path)
+    records = read_records(name, Hints(unit, column, fs, times))
+    series = RRSeries.join(collect(next(records), name))
+    if next(records, None) is not None:
+        raise InputError(f"{name} holds several records")
+    return series
+
+
+def read_rhythm(record: str, annotator: str, *, fs: float | None = None) -> Rhythm:
+    """The rhythm labels of a record's annotator."""
+    return Record(record, fs).rhythm(annotator)
+
+
+def _from_wfdb(annotation: Any) -> tuple[mit.Annotations, float]:
+    if not annotation.fs:
+        raise UsageError("the wfdb.Annotation has no sampling frequency; set its fs")
+    known = {sign: code for code, sign in enumerate(MNEMONICS)}
+    codes = np.array([known.get(sign, 0) for sign in annotation.symbol], dtype=np.int64)
+    texts = {row: text.encode()[:255] for row, text in enumerate(annotation.aux_note or ()) if text}
+    found = mit.Annotations.build(np.asarray(annotation.sample, dtype=np.int64), codes, texts)
+    return convert.in_order(found, str(annotation.record_name)), float(annotation.fs)
+
+
+def _as_series(beats: Any) -> RRSeries:
+    if isinstance(beats, RRSeries):
+        return beats
+    if not hasattr(beats, "symbol"):
+        return RRSeries.from_seconds(beats)
+    found, fs = _from_wfdb(beats)
+    series = convert.to_series(found, fs, str(beats.record_name))
+    return convert.labelled(series, convert.to_rhythm(found, fs))
+
+
+def rhythm_of(labels: Any) -> Rhythm:
+    """The rhythm labels of `Decisions`, or of a `wfdb.Annotation`."""
+    if isinstance(labels, Rhythm):
+        return labels
+    if isinstance(labels, Decisions):
+        return to_rhythm([labels])
+    return convert.to_rhythm(*_from_wfdb(labels))
+
+
+def detect(
+    beats: Any,
+    method: str = DEFAULT,
+    *,
+    max_gap: float = MAX_GAP,
+    min_duration: float = 0.0,
+    **parameters: Any,
+) -> Decisions:
+    """Decide for each interval whether it is AF.
+
+    Parameters
+    ----------
+    beats
+        An `RRSeries`, a `wfdb.Annotation`, or an array of intervals in seconds.
+    method
+        One of `METHODS`.
+    max_gap, min_duration
+        In seconds, as afdetect's options.
+    parameters
+        The method's own, named like afdetect's options: ``window=32``, ``pvc_guard=True``.
+    """
+    decided = run_detector([_as_series(beats)], make_detector(method, **parameters), max_gap)
+    return Decisions.join(list(drop_short(decided, min_duration)))
+
+
+def score(reference: Any, test: Any, beats: Any = None, **protocol: Any) -> Tally:
+    """Compare a test rhythm with a reference, as afscore does.
+
+    Parameters
+    ----------
+    reference, test
+        A `Rhythm`, `Decisions` or `wfdb.Annotation`.
+    beats
+        What `detect` takes; by default the beats of `test`, if that is `Decisions`.
+    protocol
+        ``by``, ``flutter``, ``window``, ``pure``, ``start``, ``stop``, ``shortest``, ``strict``.
+    """
+    if beats is None and isinstance(test, Decisions):
+        beats = test.series
+    series, truth = None if beats is None else _as_series(beats), rhythm_of(reference)
+    fs = truth.fs if series is None else series.fs
+    comparison = Comparison(truth.on_clock(fs), rhythm_of(test).on_clock(fs), Protocol(**protocol))
+    return comparison.tally(series)
+
+
+def write_rhythm(path: str | PathLike[str], labels: Any) -> None:
+    """Write rhythm labels as a WFDB annotation file, such as ``100.af``."""
+    write_atomic(str(path), mit.encode(convert.from_rhythm(rhythm_of(labels))))

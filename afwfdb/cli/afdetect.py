@@ -1,0 +1,127 @@
+"""afdetect: detect atrial fibrillation from RR intervals
+
+Usage:
+  afdetect (-r RECORD | -R LIST) [options] [--set SETTING]...
+  afdetect [options] [--set SETTING]... [FILE...]
+
+Records:
+  -r RECORD, --record RECORD   read this record, found on the WFDB path
+  -R LIST, --records LIST      read each record of a RECORDS file
+  -a ANN, --annotator ANN      the beat file; else atr, qrs, ecg or the signals
+  --rhythm ANN                 take the labels for scores from this annotator
+  --qrs                        find the beats in the signals
+  --signal NAME                the signal for that, by name or number from 0
+  -j N, --jobs N               records at a time; 0 for one on each core
+  --scheduler ADDRESS          run the records on a Dask cluster
+
+The RR stream or RR text, from FILE or standard input:
+  --unit UNIT                  s, ms or samples
+  --column NAME                the column to read, by name or number from 1
+  --times                      the column holds beat times
+  --intervals                  the column holds intervals
+
+Any input:
+  -F HZ, --frequency HZ        the sampling frequency, if no file states it
+  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -t TIME, --to TIME           stop here; e is the end
+  --max-gap TIME               longer without a beat is a gap (10 s)
+
+Output is the rhythm stream, or:
+  --scores                     the RR stream with each score and decision
+  -o ANN, --output ANN         the annotation file RECORD.ANN
+  -d DIR, --directory DIR      put that file under DIR
+  --beats                      put the beats in it too, as bxb needs
+  --min-duration TIME          drop shorter AF episodes
+
+Method, with the default of each parameter:
+  -m NAME, --method NAME       net, ks, cv, rdr, laplace, gauss, afd, sd, med
+                               or petrenas [default: net]
+  -w N, --window N             intervals: ks, cv 100; rdr 64; laplace, gauss 30;
+                               afd, sd, med 15; petrenas 8
+  --threshold X                net: the model's; ks 0.01; cv 35; rdr 23, 40, 65
+                               at 32, 64, 128; laplace 0.095; gauss 0.016;
+                               afd 8.78; sd 0.107; med 0.0474; petrenas 0.725
+  --model FILE                 net: the weights (those shipped)
+  -T FILE, --templates FILE    ks: the templates (those built from afdb)
+  --series NAME                ks, cv: drr or rr (drr)
+  --pvc-guard                  ks: a shoulder at 400-600 ms means PVCs, not AF
+  --step N                     ks: intervals from one window to the next (1)
+  --standard X                 cv: the coefficient in AF (drr 0.34, rr 0.24)
+  --cell MS                    rdr: the size of a cell (25)
+  --constraint MS              laplace, gauss: largest change kept; 0: all (300)
+  --keep-ventricular           laplace, gauss: use ventricular beats too
+  --min-terms N                laplace, gauss: fewer in a frame are non-AF (5)
+  --alpha X                    laplace, gauss (0.1), petrenas (0.02): smoothing
+  --steps LETTERS              afd: which of its steps run (ABDE)
+  --slope X                    afd: the compensation of step D (0.05)
+  --gamma SECONDS              petrenas: the difference that counts (0.03)
+  --delta X                    petrenas: the bound for bigeminy (0.0002)
+  --set SETTING                any parameter, as NAME=VALUE
+
+  -h, --help                   print this text
+  --version                    print the version
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import partial
+
+from afwfdb.cli import options
+from afwfdb.cli.methods import detector_from
+from afwfdb.cli.shell import Arguments, Shell
+from afwfdb.errors import UsageError
+from afwfdb.formats.text import widen_pipe
+from afwfdb.pipeline import Pipeline
+from afwfdb.records.output import check_annotator
+from afwfdb.records.path import output_name
+from afwfdb.records.source import Source
+
+_SEVERAL = "the rhythm stream names no records, so these follow one another; see -o and --scores"
+
+
+def _pipeline(args: Arguments) -> Pipeline:
+    if args["--output"] is None:
+        options.refuse(args, ("--directory", "--beats"), "needs -o")
+    else:
+        check_annotator(args["--output"], (args["--annotator"], args["--rhythm"]))
+    return Pipeline(
+        args["--method"],
+        detector_from(args),
+        options.max_gap(args),
+        options.duration(args, "--min-duration", 0),
+        scores=args["--scores"],
+        annotator=args["--output"],
+        folder=args["--directory"] or ".",
+        beats=args["--beats"],
+        inputs=tuple(filter(None, [*args["FILE"], args["--model"], args["--templates"]])),
+    )
+
+
+def _process(pipeline: Pipeline, source: Source, record: str) -> list[bytes]:
+    return list(pipeline.process([source.read(record, labels=pipeline.scores)]))
+
+
+def _refuse_clash(records: Iterable[str]) -> None:
+    for name, count in Counter(map(output_name, records)).most_common(1):
+        if count > 1:
+            raise UsageError(f"two records would be written to the same file, as {name}")
+
+
+def run(args: Arguments, shell: Shell) -> None:
+    """Do what the arguments say."""
+    pipeline, records = _pipeline(args), options.records(args)
+    prints_rhythm = not (pipeline.scores or pipeline.annotator)
+    widen_pipe(1)
+    if records:
+        if pipeline.annotator:
+            _refuse_clash(records)
+        if prints_rhythm and len(records) > 1:
+            shell.say(_SEVERAL)
+        for parts in shell.each(partial(_process, pipeline, options.source(args)), records, args):
+            shell.write_all(parts)
+        return
+    written: set[str] = set()
+    for count, pieces in enumerate(options.text_records(args)):
+        if prints_rhythm and count:
+            shell.say(_SEVERAL)
+        shell.write_all(pipeline.process(pieces, written))

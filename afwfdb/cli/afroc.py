@@ -1,0 +1,141 @@
+"""afroc: the receiver operating characteristic of a detector's scores
+
+Usage:
+  afroc [options] [FILE...]
+
+Input is the output of afdetect --scores on labelled intervals, from FILE or
+standard input. All files together make one curve.
+
+Protocol:
+  --by UNIT                    beat or window [default: beat]
+  --flutter RULE               flutter is other, af or ignore [default: other]
+  -w N, --window N             intervals in a window (64)
+  --pure                       keep only windows that are all AF or all not
+  --max-gap TIME               windows start afresh after a longer gap (10 s)
+  --controls PATTERN           take non-AF only from records named like this
+  --exclude NAMES              leave out these records, separated by commas
+
+Output is a summary in # lines, then the table:
+  --at PERCENTS                report specificity at these sensitivities
+                               [default: 90,95,99]
+  --points N                   thin the table to about N rows; 0 keeps all
+                               [default: 0]
+  --summary                    leave out the table
+  --per-record                 instead, a row for each record
+  --tsv                        tab-separated values
+  --json                       everything, as JSON
+
+  -h, --help                   print this text
+  --version                    print the version
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from afwfdb import limits
+from afwfdb.cli import options
+from afwfdb.cli.shell import Arguments, Shell
+from afwfdb.errors import UsageError
+from afwfdb.formats import documents, tables
+from afwfdb.formats.reader import read_scores
+from afwfdb.formats.tables import Row, number
+from afwfdb.formats.text import display_name
+from afwfdb.scoring.protocol import Protocol
+from afwfdb.scoring.roc import Roc, Sample
+from afwfdb.values import Decisions, Ints
+
+VERSION = 1
+Point = dict[str, Any]
+
+
+def _sample(args: Arguments) -> Sample:
+    if args["--by"] not in ("beat", "window"):
+        raise UsageError(f"--by takes beat or window, not {args['--by']!r}")
+    if args["--by"] == "beat":
+        options.refuse(args, ("--window", "--pure", "--max-gap"), "needs --by window")
+    window = options.whole(args, "--window", 1, limits.WINDOW) or Protocol.window
+    protocol = Protocol(
+        args["--by"], args["--flutter"], window, args["--pure"], options.max_gap(args)
+    )
+    files, excluded = options.text_files(args), options.Exclusions(args)
+
+    def records() -> Iterator[Decisions]:
+        for file in files:
+            yield from (r for r in read_scores(file) if not excluded.has(r.series.record))
+        excluded.check()
+
+    name = ", ".join(map(display_name, files))
+    return Sample.gather(records(), protocol, args["--controls"] or "*", name)
+
+
+def _points(roc: Roc, rows: Ints) -> list[Point]:
+    """The threshold at which everything is AF, or for cv nothing, is None."""
+    columns = {"threshold": roc.threshold, "se": roc.se, "sp": roc.sp, "tp": roc.tp, "fp": roc.fp}
+    values = zip(*(column[rows].tolist() for column in columns.values()), strict=True)
+    points = [dict(zip(columns, row, strict=True)) for row in values]
+    return [p if abs(p["threshold"]) < np.inf else p | {"threshold": None} for p in points]
+
+
+def _score(value: float | None, otherwise: str = "-inf") -> str:
+    return otherwise if value is None else f"{value:.7g}"
+
+
+def _summary(result: dict[str, Any]) -> str:
+    def at(point: Point) -> str:
+        return f"threshold {_score(point['threshold'])} Se {point['se']:.2f} Sp {point['sp']:.2f}"
+
+    lines = [
+        f"method {tables.plain(result['method'])}: {result['af']} AF, {result['other']} other",
+        f"AUC {result['auc']:.4f}",
+        f"best {at(result['best'])}",
+        *(f"at {point['wanted']:g}: {at(point)}" for point in result["at"]),
+    ]
+    return "".join(f"# {line}\n" for line in lines)
+
+
+def _rows(result: dict[str, Any]) -> list[Row]:
+    if "records" in result:
+        return [["Record", "AF", "Other", "AUC", "TopAF", "TopOther"]] + [
+            [r["record"], str(r["af"]), str(r["other"]), number(r["auc"], 4)]
+            + [_score(r[key], "-") for key in ("top_af", "top_other")]
+            for r in result["records"]
+        ]
+    return [["Threshold", "Se", "Sp", "TP", "FP"]] + [
+        [_score(p["threshold"]), f"{p['se']:.3f}", f"{p['sp']:.3f}", str(p["tp"]), str(p["fp"])]
+        for p in result["points"]
+    ]
+
+
+def run(args: Arguments, shell: Shell) -> None:
+    """Do what the arguments say."""
+    wanted = [options.to_real(text, "--at", 0, 100) for text in args["--at"].split(",")]
+    points = options.whole(args, "--points") or 0
+    if args["--json"]:
+        options.refuse(args, ("--tsv",), "and --json are two formats; choose one")
+    sample = _sample(args)
+    roc = sample.roc()
+    best, *reached = _points(roc, np.array([roc.best, *map(roc.reaching, wanted)]))
+    result: dict[str, Any] = {
+        "method": sample.method,
+        "af": int(roc.tp[-1]),
+        "other": int(roc.fp[-1]),
+        "auc": roc.auc,
+        "best": best,
+        "at": [{"wanted": se, **point} for se, point in zip(wanted, reached, strict=True)],
+    }
+    if args["--per-record"]:
+        result["records"] = [
+            {"record": r.record, "af": len(r.af), "other": len(r.other), "auc": auc}
+            | {"top_af": sample.extreme(r.af), "top_other": sample.extreme(r.other)}
+            for r, auc in zip(sample.records, sample.record_aucs(), strict=True)
+        ]
+    elif not args["--summary"]:
+        result["points"] = _points(roc, roc.thinned(points))
+    if args["--json"]:
+        shell.write(documents.dumps("roc", VERSION, result, indent=1))
+        return
+    shell.write(_summary(result))
+    if "records" in result or "points" in result:
+        shell.write((tables.tsv if args["--tsv"] else tables.aligned)(_rows(result)))

@@ -1,0 +1,171 @@
+"""afscore: compare AF annotations with a reference
+
+Usage:
+  afscore (-r RECORD | -R LIST) -a REF TEST... [options]
+  afscore --sum [options] FILE...
+
+TEST is an annotator, or - for a rhythm stream on standard input. Several are
+scored side by side.
+
+Input:
+  -r RECORD, --record RECORD   score this record, found on the WFDB path
+  -R LIST, --records LIST      score each record of a RECORDS file
+  -a REF, --annotator REF      the reference annotator
+  -b ANN, --beats-from ANN     the beats; else those of REF, TEST or qrs
+  -F HZ, --frequency HZ        the sampling frequency, if no file states it
+  --exclude NAMES              leave out these records, separated by commas
+  --sum                        merge the JSON files of earlier runs
+  -j N, --jobs N               records at a time; 0 for one on each core
+  --scheduler ADDRESS          run the records on a Dask cluster
+
+Protocol:
+  --by UNIT                    beat (default), duration, episode, window, record
+  --flutter RULE               reference flutter is other (default), af, ignore
+  -w N, --window N             intervals in a window (64)
+  --pure                       keep only windows that are all AF or all not
+  --max-gap TIME               windows start afresh after a longer gap (10 s)
+  -f TIME, --from TIME         start here (0; by duration or episode, 5:0)
+  -t TIME, --to TIME           stop here; e is the end
+  -i TIME                      do not count shorter episodes
+  -I TIME                      nor let them match the other annotator's
+  -x                           leave out reference flutter
+
+Output is an aligned table, or:
+  --tsv                        tab-separated values
+  --json                       everything, as JSON
+  --breakdown KIND             gross counts by rhythm, or by rate (mean RR)
+  --bootstrap N                draws for the 95% intervals [default: 2000]
+  --seed N                     their seed [default: 0]
+  -A FILE                      append epicmp's AF report to FILE; - prints it
+  -l                           that report as one line
+  -L                           the same
+
+  -h, --help                   print this text
+  --version                    print the version
+"""
+
+import os
+from functools import partial
+
+from afwfdb import limits
+from afwfdb.cli import options
+from afwfdb.cli.shell import Arguments, Shell
+from afwfdb.errors import OutputError, UsageError
+from afwfdb.formats import tables
+from afwfdb.formats.files import append_report
+from afwfdb.scoring import epicmp, scorefile
+from afwfdb.scoring import tables as score_tables
+from afwfdb.scoring.protocol import Protocol
+from afwfdb.scoring.records import STANDARD_INPUT, Scorer
+from afwfdb.scoring.summary import Bootstrap, Results, summarise
+from afwfdb.scoring.tally import Tally
+
+_WINDOW = ("--window", "--pure", "--max-gap")
+_PROTOCOL = (
+    "--by",
+    "--flutter",
+    *_WINDOW,
+    "--from",
+    "--to",
+    "-i",
+    "-I",
+    "-x",
+    "--beats-from",
+    "-A",
+)
+
+
+def _protocol(args: Arguments) -> Protocol:
+    by = "episode" if args["-A"] else args["--by"] or "beat"
+    if args["-x"]:
+        options.refuse(args, ("--flutter",), "and -x both say what to do with flutter")
+    if args["-I"]:
+        options.refuse(args, ("-i",), "and -I both set the shortest episode")
+    protocol = Protocol(
+        by=by,
+        flutter="ignore" if args["-x"] else args["--flutter"] or "other",
+        window=options.whole(args, "--window", 1, limits.WINDOW) or Protocol.window,
+        pure=args["--pure"],
+        max_gap=options.max_gap(args),
+        start=args["--from"],
+        stop=args["--to"] or "e",
+        shortest=args["-i"] or args["-I"] or "0",
+        strict=bool(args["-I"]),
+    )
+    options.span(args)
+    if by != "window":
+        options.refuse(args, _WINDOW, "needs --by window")
+    if not protocol.is_timed:
+        options.refuse(args, ("-i", "-I"), "needs -A, --by episode or --by duration")
+    return protocol
+
+
+def _scorer(args: Arguments, records: list[str]) -> Scorer:
+    tests = args["TEST"]
+    if len(set(tests)) < len(tests):
+        raise UsageError("a test annotator is named twice")
+    if STANDARD_INPUT in tests and (len(records) > 1 or args["--scheduler"]):
+        raise UsageError("a rhythm stream holds one record; for -R, write files with afdetect -o")
+    fs = options.frequency(args)
+    return Scorer(args["--annotator"], tests, _protocol(args), args["--beats-from"], fs)
+
+
+def _epicmp(args: Arguments, shell: Shell, scorer: Scorer, records: list[str]) -> None:
+    options.refuse(args, ("--by", "--tsv", "--json", "--breakdown"), "does not go with -A")
+    if len(scorer.tests) > 1:
+        raise UsageError("-A takes one test annotator")
+    target, as_line = args["-A"], args["-l"] or args["-L"]
+    extension = os.path.splitext(target)[1][1:]
+    if os.path.exists(target) and extension in ("hea", "dat", scorer.reference, *scorer.tests):
+        raise OutputError(f"will not append a report to {target}, a file of a record")
+    for report in shell.each(partial(scorer.epicmp_report, as_line=as_line), records, args):
+        if target == "-":
+            shell.write(report)
+        else:
+            heading = epicmp.HEADING if as_line else ""
+            append_report(target, heading.encode(), os.fsencode(report))
+
+
+def _print(
+    args: Arguments, shell: Shell, protocol: Protocol, reference: str, results: Results
+) -> None:
+    draws, seed = options.whole(args, "--bootstrap", most=10**6), options.whole(args, "--seed")
+    summaries = summarise(results, Bootstrap(draws or 0, seed or 0))
+    if args["--json"]:
+        shell.write(scorefile.dumps(protocol, reference, summaries))
+        return
+    if kind := args["--breakdown"]:
+        if not summaries[0]["gross"][kind + "s"]:
+            raise UsageError(f"these scores by {protocol.by} do not break down by {kind}")
+        rows = score_tables.breakdown(summaries, kind)
+    else:
+        rows = score_tables.by_record(summaries)
+    shell.write(tables.tsv(rows) if args["--tsv"] else tables.aligned(rows, 1 + (len(results) > 1)))
+
+
+def run(args: Arguments, shell: Shell) -> None:
+    """Do what the arguments say."""
+    if args["--breakdown"] not in (None, "rhythm", "rate"):
+        raise UsageError(f"--breakdown takes rhythm or rate, not {args['--breakdown']!r}")
+    if args["--json"]:
+        options.refuse(args, ("--tsv",), "and --json are two formats; choose one")
+    if not args["-A"]:
+        options.refuse(args, ("-l", "-L"), "needs -A")
+    excluded = options.Exclusions(args)
+    if args["--sum"]:
+        options.refuse(args, _PROTOCOL, "has no effect on --sum: the files hold their protocol")
+        protocol, reference, merged = scorefile.merge(args["FILE"])
+        kept = excluded.without(list(next(iter(merged.values()))))
+        results = {test: {name: found[name] for name in kept} for test, found in merged.items()}
+        _print(args, shell, protocol, reference, results)
+        return
+    records = excluded.without(options.records(args))
+    scorer = _scorer(args, records)
+    if args["-A"]:
+        _epicmp(args, shell, scorer, records)
+        return
+    scored: dict[str, list[Tally]] = dict(shell.each(scorer.tallies, records, args))
+    if scored:
+        tests = enumerate(scorer.tests)
+        results = {test: {name: row[i] for name, row in scored.items()} for i, test in tests}
+        _print(args, shell, scorer.protocol, scorer.reference, results)

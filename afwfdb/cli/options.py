@@ -1,0 +1,175 @@
+"""Converts the options that mean the same in every command."""
+
+import math
+import os
+from collections.abc import Iterator
+
+from afwfdb import limits
+from afwfdb.cli.shell import Arguments, Shell
+from afwfdb.errors import OutputError, UsageError
+from afwfdb.formats.files import same_file, write_atomic
+from afwfdb.formats.reader import collect, read_records
+from afwfdb.formats.rrtext import Hints
+from afwfdb.formats.text import display_name
+from afwfdb.formats.times import Time, elapsed_seconds
+from afwfdb.records.path import record_list
+from afwfdb.records.source import Source, Span
+from afwfdb.values import MAX_GAP, RRSeries
+
+_FOR_RECORDS = ("--annotator", "--rhythm", "--qrs", "--signal", "--scheduler")
+_FOR_TEXT = ("--unit", "--column", "--times", "--intervals")
+
+
+def real(
+    args: Arguments, option: str, least: float = -math.inf, most: float = math.inf
+) -> float | None:
+    """An option's number, or None if it was not given."""
+    return None if args[option] is None else to_real(args[option], option, least, most)
+
+
+def to_real(text: str, option: str, least: float = -math.inf, most: float = math.inf) -> float:
+    """A finite number within bounds."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not (math.isfinite(value) and least <= value <= most):
+        bounds = f" from {least:.12g} to {most:.12g}" if math.isfinite(most) else ""
+        raise UsageError(f"{option} takes a number{bounds}, not {text!r}")
+    return value
+
+
+def whole(args: Arguments, option: str, least: int = 0, most: int = 2**32 - 1) -> int | None:
+    """An option's whole number, or None if it was not given."""
+    value = real(args, option, least, most)
+    if value is not None and value % 1:
+        raise UsageError(f"{option} takes a whole number, not {args[option]!r}")
+    return None if value is None else int(value)
+
+
+def duration(args: Arguments, option: str, default: float) -> float:
+    """An option's length of time in seconds, written like ``30`` or ``5:0``."""
+    seconds = default if args[option] is None else elapsed_seconds(args[option])
+    if seconds is None:
+        raise UsageError(f"{option} takes a time such as 30 or 5:0, not {args[option]!r}")
+    return seconds
+
+
+def max_gap(args: Arguments) -> float:
+    """--max-gap."""
+    seconds = duration(args, "--max-gap", MAX_GAP)
+    if not 0 < seconds <= 3600:
+        raise UsageError("--max-gap must be over 0 and at most an hour")
+    return seconds
+
+
+def frequency(args: Arguments) -> float | None:
+    """-F."""
+    return real(args, "--frequency", *limits.FREQUENCY)
+
+
+def span(args: Arguments) -> Span:
+    """-f and -t."""
+    start, stop = Time.parse(args.get("--from") or "0"), Time.parse(args.get("--to") or "e")
+    for first, last in ((start.seconds, stop.seconds), (start.sample, stop.sample)):
+        if first and last and first >= last:
+            raise UsageError("the time of -f must come before that of -t")
+    return Span(start, stop)
+
+
+def refuse(args: Arguments, options: tuple[str, ...], why: str) -> None:
+    """Refuse any of some options: an option without effect would mislead."""
+    for option in options:
+        if args.get(option) not in (None, False, []):
+            raise UsageError(f"{option} {why}")
+
+
+def records(args: Arguments) -> list[str]:
+    """The records of -r or -R; none if the input is text."""
+    if args.get("--records"):
+        return record_list(args["--records"])
+    return [args["--record"]] if args.get("--record") else []
+
+
+def source(args: Arguments) -> Source:
+    """How to read the records."""
+    refuse(args, _FOR_TEXT, "is for RR text, not for a record")
+    if args["--annotator"]:
+        refuse(
+            args, ("--qrs", "--signal"), "finds beats in a signal, and -a reads them from a file"
+        )
+    qrs, signal = bool(args.get("--qrs")), args.get("--signal")
+    return Source(
+        args["--annotator"], args.get("--rhythm"), frequency(args), qrs, signal, span(args)
+    )
+
+
+def text_files(args: Arguments) -> list[str]:
+    """The file arguments, or standard input unless that is a terminal."""
+    files = [args["FILE"]] if isinstance(args["FILE"], str) else args["FILE"]
+    if not files and os.isatty(0):
+        raise UsageError("name the input, or pipe it in; see -h")
+    return files or ["-"]
+
+
+def text_records(args: Arguments) -> Iterator[Iterator[RRSeries]]:
+    """Each record in the file arguments, in pieces as they arrive."""
+    refuse(args, _FOR_RECORDS, "is for a record (-r or -R), not for RR text")
+    times = True if args.get("--times") else False if args.get("--intervals") else None
+    if times:
+        refuse(args, ("--intervals",), "contradicts --times")
+    hints, part = (
+        Hints(args.get("--unit"), args.get("--column"), frequency(args), times),
+        span(args),
+    )
+    for file in text_files(args):
+        if file.lower().endswith(".edf"):
+            yield iter([Source(fs=hints.fs, span=part).read(os.path.abspath(file))])
+        else:
+            yield from (map(part.of, pieces) for pieces in read_records(file, hints))
+
+
+def whole_series(pieces: Iterator[RRSeries], file: str = "-") -> RRSeries:
+    """All pieces of a record as one."""
+    return RRSeries.join(collect(pieces, display_name(file)))
+
+
+class Exclusions:
+    """The records of --exclude, named with or without their folder."""
+
+    def __init__(self, args: Arguments) -> None:
+        self.names = {name.strip() for name in (args["--exclude"] or "").split(",")} - {""}
+        self.unseen = set(self.names)
+
+    def has(self, record: str) -> bool:
+        """Whether a record is excluded."""
+        matches = {name for name in self.names if f"/{record}".endswith(f"/{name}")}
+        self.unseen -= matches
+        return bool(matches)
+
+    def check(self) -> None:
+        """Refuse a name that matched no record: it is likely misspelt."""
+        if self.unseen:
+            raise UsageError(f"--exclude names {min(self.unseen)}, which is not among the records")
+
+    def without(self, records: list[str]) -> list[str]:
+        """The records that remain."""
+        kept = [record for record in records if not self.has(record)]
+        self.check()
+        if not kept:
+            raise UsageError("--exclude leaves no records")
+        return kept
+
+
+def deliver(
+    data: bytes, target: str, extensions: tuple[str, ...], inputs: list[str | None], shell: Shell
+) -> None:
+    """Write a page or picture. It replaces only a file named like one, and never an input."""
+    if target == "-":
+        shell.write(data)
+        return
+    is_input = any(same_file(target, name) for name in [*filter(None, inputs), "/dev/stdin"])
+    if os.path.isfile(target) and (is_input or target.rpartition(".")[2].lower() not in extensions):
+        what = "an input" if is_input else f"not named .{extensions[0]}"
+        raise OutputError(f"will not overwrite {target}, which is {what}")
+    write_atomic(target, data)

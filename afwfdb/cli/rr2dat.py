@@ -1,0 +1,55 @@
+"""rr2dat: write the RR stream of WFDB records, raw ECG or RR text
+
+Usage:
+  rr2dat (-r RECORD | -R LIST) [options]
+  rr2dat [options] [FILE...]
+
+Records:
+  -r RECORD, --record RECORD   read this record, found on the WFDB path
+  -R LIST, --records LIST      read each record of a RECORDS file
+  -a ANN, --annotator ANN      the beat file; else atr, qrs, ecg or the signals
+  --rhythm ANN                 take rhythm labels from this annotator instead
+  --qrs                        find the beats in the signals
+  --signal NAME                the signal for that, by name or number from 0
+  -j N, --jobs N               records at a time; 0 for one on each core
+  --scheduler ADDRESS          run the records on a Dask cluster
+
+RR text, from FILE or standard input:
+  --unit UNIT                  s, ms or samples
+  --column NAME                the column to read, by name or number from 1
+  --times                      the column holds beat times
+  --intervals                  the column holds intervals
+
+Any input:
+  -F HZ, --frequency HZ        the sampling frequency, if no file states it
+  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -t TIME, --to TIME           stop here; e is the end
+  -h, --help                   print this text
+  --version                    print the version
+
+Output: a # line for each record, then a row for each interval with its length
+(s), the type of the beat that ends it, that beat's time (s), and its rhythm.
+"""
+
+from functools import partial
+
+from afwfdb.cli import options
+from afwfdb.cli.shell import Arguments, Shell
+from afwfdb.formats.rrstream import format_series
+from afwfdb.formats.text import widen_pipe
+from afwfdb.records.source import Source
+
+
+def _stream(source: Source, record: str) -> list[bytes]:
+    return list(format_series([source.read(record)]))
+
+
+def run(args: Arguments, shell: Shell) -> None:
+    """Do what the arguments say."""
+    widen_pipe(1)
+    if records := options.records(args):
+        for parts in shell.each(partial(_stream, options.source(args)), records, args):
+            shell.write_all(parts)
+    else:
+        for pieces in options.text_records(args):
+            shell.write_all(format_series(pieces))

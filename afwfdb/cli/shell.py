@@ -1,0 +1,169 @@
+"""What every command shares: argument errors, the one error printer, and standard output."""
+
+import gc
+import importlib
+import os
+import re
+import signal
+import sys
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from docopt import DocoptExit, docopt
+
+from afwfdb import __version__
+from afwfdb.errors import AfwfdbError, InputError, OutputError, UsageError, reason
+from afwfdb.formats.tables import plain
+from afwfdb.notes import counted, listen
+
+if TYPE_CHECKING:
+    from afwfdb.batch import Outcome
+
+T = TypeVar("T")
+Arguments = dict[str, Any]
+
+
+class Shell:
+    """A running command's standard output and standard error, and its exit status so far."""
+
+    def __init__(self, command: str) -> None:
+        self.command, self.status = command, 0
+        self._said: set[str] = set()
+        self._bar: Any = None
+
+    def say(self, message: str) -> None:
+        """Print a message, unless the same one has been printed."""
+        if message in self._said or sys.stderr is None:
+            return
+        self._said.add(message)
+        line = f"{self.command}: {plain(message)}"
+        with suppress(OSError):
+            if self._bar is None:
+                print(line, file=sys.stderr, flush=True)
+            else:
+                self._bar.write(line, file=sys.stderr)
+
+    def fail(self, error: AfwfdbError) -> None:
+        """Report an error, which sets the exit status."""
+        self.say(str(error))
+        self.status = max(self.status, error.status)
+
+    def write(self, data: bytes | str) -> None:
+        """Write to standard output without a buffer, so that live results arrive at once."""
+        rest = memoryview(data.encode(errors="surrogateescape") if isinstance(data, str) else data)
+        try:
+            while rest:
+                rest = rest[os.write(1, rest) :]
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise OutputError(f"cannot write to standard output: {reason(error)}") from None
+
+    def write_all(self, parts: Iterable[bytes]) -> None:
+        """Write each part as soon as it is made."""
+        for part in parts:
+            self.write(part)
+
+    def each(
+        self, task: Callable[[str], T], records: Sequence[str], args: Arguments
+    ) -> Iterator[T]:
+        """The results of a batch under -j or --scheduler. Bad records are reported and skipped."""
+        from afwfdb.batch import run_batch
+        from afwfdb.cli.options import whole
+
+        jobs = whole(args, "--jobs", least=0, most=1024)
+        jobs = 1 if jobs is None else jobs or os.cpu_count() or 1
+        failed = 0
+        with closing(
+            self._progress(run_batch(task, records, jobs, args["--scheduler"]), len(records))
+        ) as outcomes:
+            for outcome in outcomes:
+                for text in outcome.notes:
+                    self.say(text)
+                if outcome.error is not None:
+                    self.fail(outcome.error)
+                    failed += 1
+                elif outcome.value is not None:
+                    yield outcome.value
+        if failed and len(records) > 1:
+            self.say(f"{failed} of {counted(len(records), 'record')} failed")
+
+    def _progress(
+        self, outcomes: Iterator["Outcome[T]"], total: int
+    ) -> "Generator[Outcome[T], None, None]":
+        if total < 2 or not os.isatty(2):
+            yield from outcomes
+            return
+        from tqdm import tqdm
+
+        tqdm.monitor_interval = 0  # no thread: the workers are forked
+        with tqdm(outcomes, total=total, unit="record", leave=False) as self._bar:
+            yield from self._bar
+        self._bar = None
+
+
+def _parse(doc: str, arguments: list[str]) -> Arguments:
+    try:
+        return dict(docopt(doc, arguments, default_help=False))
+    except DocoptExit as error:
+        first = str(error).partition("\n")[0]
+    known = re.findall(r"(?<![\w-])--?[A-Za-z][\w-]*", doc)
+    given = [
+        a.partition("=")[0] if a[1] == "-" else a[:2]
+        for a in arguments
+        if re.match("--?[A-Za-z]", a)
+    ]
+    unknown = [option for option in given if not any(name.startswith(option) for name in known)]
+    if unknown:
+        raise UsageError(f"unknown option {unknown[0]}; see -h")
+    if "argument" in first and "unmatched" not in first:
+        raise UsageError(f"{first}; see -h")
+    forms = doc.partition("Usage:\n")[2].partition("\n\n")[0]
+    usage = " | ".join(" ".join(form.split()) for form in re.split(r"\n(?=  \S)", forms))
+    raise UsageError(f"arguments are missing, repeated or in conflict; see -h. Usage: {usage}")
+
+
+class _Terminated(BaseException):
+    """SIGTERM or SIGHUP, raised so that draft files are removed on the way out."""
+
+
+def _terminate(number: int, _frame: object) -> None:
+    raise _Terminated(number)
+
+
+def _keep_freed_memory() -> None:
+    """By default glibc hands each large array back to the kernel, and faults the next one in."""
+    with suppress(ImportError, OSError, AttributeError):
+        import ctypes
+
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(-1, 64 << 20)  # M_TRIM_THRESHOLD
+        mallopt(-3, 32 << 20)  # M_MMAP_THRESHOLD
+
+
+def execute(command: str, doc: str, arguments: list[str]) -> int:
+    """Run a command, and return its exit status."""
+    shell = Shell(command)
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _terminate)
+    try:
+        if "--version" in arguments:
+            shell.write(f"{command} (afwfdb) {__version__}\n")
+            return 0
+        args = _parse(doc, arguments)
+        _keep_freed_memory()
+        module = importlib.import_module(f"afwfdb.cli.{command}")
+        gc.freeze()  # the collector need not walk the modules again, at exit or after a fork
+        with listen(shell.say):
+            module.run(args, shell)
+    except AfwfdbError as error:
+        shell.fail(error)
+    except MemoryError:
+        shell.fail(InputError("out of memory; the input is too large for this machine"))
+    except BrokenPipeError:
+        pass
+    except _Terminated as stop:
+        return 128 + int(stop.args[0])
+    return shell.status

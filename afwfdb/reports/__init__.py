@@ -1,0 +1,1 @@
+"""Summaries, pages and pictures of a rhythm. Nothing here imports a detector."""
