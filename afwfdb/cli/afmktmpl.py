@@ -1,9 +1,9 @@
 """afmktmpl: build the templates of afdetect -m ks from labelled RR intervals
 
 Usage:
-  afmktmpl (-r RECORD | -R LIST) [options]
+  afmktmpl (-r RECORD | -R LIST) [--list] [options]
   afmktmpl --list -T FILE
-  afmktmpl [options] [FILE...]
+  afmktmpl [--list] [options] [FILE...]
 
 Input is an RR stream with rhythm labels, from FILE or standard input, or:
   -r RECORD, --record RECORD   read this record, found on the WFDB path

@@ -28,6 +28,13 @@ def read_bytes(path: str, limit: int) -> bytes:
     return data
 
 
+def significant_lines(data: bytes) -> list[str]:
+    """The lines of a small text file, trimmed, without empty ones and ``#`` comments."""
+    is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
+    text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
+    return [line for line in map(str.strip, text.splitlines()) if line[:1] not in ("", "#")]
+
+
 @contextmanager
 def _writing(path: str) -> Iterator[None]:
     try:

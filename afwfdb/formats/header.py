@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 from afwfdb import limits
 from afwfdb.errors import InputError
+from afwfdb.formats.files import significant_lines
 from afwfdb.formats.times import Clock, elapsed_seconds
 
 _RECORD_LINE = re.compile(
@@ -31,8 +32,7 @@ class Header:
 
 def parse(data: bytes, name: str) -> Header:
     """Read a single- or multi-segment header; `name` is for messages."""
-    lines = [line.strip() for line in data.decode("utf-8-sig", "replace").splitlines()]
-    lines = [line for line in lines if line and not line.startswith("#")]
+    lines = significant_lines(data)
     match = _RECORD_LINE.fullmatch(lines[0]) if lines else None
     if match is None:
         raise InputError(f"{name} is no WFDB header: it has no line like 'NAME 2 250 9000'")

@@ -6,7 +6,7 @@ import binascii
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -60,20 +60,26 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Layers, the intervals on each side over which logits are averaged, and the threshold."""
+    """Layers, and the rule that turns their logits into decisions.
+
+    AF needs a probability over `threshold`, and evidence: within `support` intervals, a mean logit
+    over `margin`. That mean takes in `smoothing` intervals on each side.
+    """
 
     layers: tuple[Layer, ...]
-    smoothing: int
     threshold: float
+    smoothing: int
+    support: int
+    margin: float
     training: Mapping[str, Any]
 
-    @property
+    @cached_property
     def stride(self) -> int:
         """How many intervals share one value at the coarsest level."""
         depth = np.cumsum([(layer.kind == "down") - (layer.kind == "up") for layer in self.layers])
         return int(POOL ** int(depth.max()))
 
-    @property
+    @cached_property
     def reach(self) -> int:
         """How many intervals on each side can change a logit, at most."""
         reach, spacing = self.stride - 1, 1
@@ -95,7 +101,10 @@ def dumps(model: Model) -> bytes:
         layers.append(
             {**shape, "outputs": len(layer.bias), "crc": binascii.crc32(data), "data": text}
         )
-    body = {"threshold": model.threshold, "smoothing": model.smoothing, "training": model.training}
+    body = {
+        key: getattr(model, key)
+        for key in ("threshold", "smoothing", "support", "margin", "training")
+    }
     return documents.dumps("model", VERSION, {**body, "layers": layers}, indent=1)
 
 
@@ -132,11 +141,10 @@ def loads(data: bytes, name: str) -> Model:
             require(layer.kind != "up" or finer.pop() == channels, "its levels do not match")
             require((layer.kind == "out") == (layer is layers[-1]), "its output is misplaced")
         require(channels == 1 and not finer, "it does not end in one score for each interval")
-        threshold = float(document["threshold"])
-        require(0 <= threshold <= 1, "its threshold is no probability")
-        model = Model(
-            layers, _whole(document["smoothing"], 0, 500), threshold, document["training"]
-        )
+        threshold, margin = float(document["threshold"]), float(document["margin"])
+        require(0 <= threshold <= 1 and abs(margin) < 1e6, "its threshold or margin is impossible")
+        smoothing, support = (_whole(document[key], 0, 1000) for key in ("smoothing", "support"))
+        model = Model(layers, threshold, smoothing, support, margin, document["training"])
         require(model.reach <= limits.WINDOW, "it looks too far")
         return model
 

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 
 from afwfdb import limits
 from afwfdb.errors import InputError
-from afwfdb.formats.files import read_bytes
+from afwfdb.formats.files import read_bytes, significant_lines
 
 # Spaces and semicolons separate entries; so do colons, except in a URL's scheme, host and port.
 _ENTRY = re.compile(r"https?://(?:\[[^\]\s]*\]|[^\s;:/]*)(?::\d+)?[^\s;:]*|[^\s;:]+")
@@ -82,7 +82,8 @@ def not_found(name: str) -> str:
         return f"cannot find {name}: the server has no such file (404)"
     if os.path.isabs(name):
         return f"cannot find {name}"
-    return f"cannot find {name} on the WFDB path ({' '.join(search_path())})"
+    hint = "; add . to it for the current folder" if os.path.isfile(from_here(name)) else ""
+    return f"cannot find {name} on the WFDB path ({' '.join(search_path())}){hint}"
 
 
 def annotators(record: str) -> list[str]:
@@ -101,10 +102,7 @@ def record_list(name: str) -> list[str]:
     found = locate(name) or ((name, name) if os.path.isfile(name) else None)
     if found is None:
         raise InputError(not_found(name))
-    data = read_bytes(found[1], limits.DOCUMENT_BYTES)
-    is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    text = data.decode("utf-16" if is_wide else "utf-8-sig", "replace")
-    lines = [line for line in map(str.strip, text.splitlines()) if line[:1] not in ("", "#")]
+    lines = significant_lines(read_bytes(found[1], limits.DOCUMENT_BYTES))
     if not lines:
         raise InputError(f"{found[0]} lists no records")
     if not all(line.isprintable() and "\ufffd" not in line for line in lines):

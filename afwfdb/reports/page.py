@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -50,11 +51,14 @@ def _table(rows: Sequence[Row]) -> str:
     return "<table>\n" + "".join(f"<tr>{row}</tr>\n" for row in [head, *body]) + "</table>"
 
 
+def _canvas(height: float) -> tuple[Figure, Axes]:
+    """A figure with fixed margins, so that the time axes of a page line up."""
+    figure = Figure(figsize=(10, height))
+    figure.subplots_adjust(left=0.085, right=0.985, bottom=0.48 / height, top=1 - 0.3 / height)
+    return figure, figure.subplots()
+
+
 def _picture(title: str, figure: Figure) -> str:
-    # The same margins in each picture make their time axes line up.
-    figure.set_layout_engine("none")
-    height = figure.get_figheight()
-    figure.subplots_adjust(left=0.085, right=0.985, bottom=0.45 / height, top=1 - 0.3 / height)
     data = base64.b64encode(style.render(figure, "png")).decode()
     return f'<h2>{title}</h2>\n<img alt="{title}" src="data:image/png;base64,{data}">'
 
@@ -64,12 +68,13 @@ def _legend(figure: Figure, keys: Sequence[Patch]) -> None:
 
 
 def _timeline(tracks: Sequence[Track], axis: TimeAxis) -> Figure:
-    figure = style.new_figure(10, 0.9 + 0.4 * len(tracks))
-    axes, height = figure.subplots(), 1 / len(tracks)
+    figure, axes = _canvas(0.8 + 0.4 * len(tracks))
+    height = 1 / len(tracks)
     for index, (_, report) in enumerate(tracks):
         place = 1 - (index + 0.9) * height, 0.8 * height
         axis.bars(axes, report.analysed, *place, color="#DDDDDD", linewidth=0)
         axis.bars(axes, report.episodes, *place, color=_COLOURS[index], linewidth=0.6)
+    axes.set_ylim(0, 1)
     axes.set_yticks(1 - (np.arange(len(tracks)) + 0.5) * height, [name for name, _ in tracks])
     axis.apply(axes)
     keys = [
@@ -82,8 +87,8 @@ def _timeline(tracks: Sequence[Track], axis: TimeAxis) -> Figure:
 
 
 def _burden(tracks: Sequence[Track], axis: TimeAxis, edges: Ints) -> Figure:
-    figure = style.new_figure(10, 2.3)
-    axes, width = figure.subplots(), np.diff(axis(edges)) / len(tracks)
+    figure, axes = _canvas(2.3)
+    width = np.diff(axis(edges)) / len(tracks)
     for index, (_, report) in enumerate(tracks):
         left = axis(edges[:-1]) + width * (0.05 * len(tracks) + 0.9 * index)
         heights = np.nan_to_num(report.burden_between(edges))
@@ -111,8 +116,7 @@ def _pictures(tracks: Sequence[Track]) -> list[str]:
     if report.beats is None:
         missing = "No beats were given: pipe in <code>afdetect --scores</code>, or use -r and -b."
         return [*parts, f"<h2>Tachogram</h2>\n<p>{missing}</p>"]
-    figure = style.new_figure(10, 3)
-    axes = figure.subplots()
+    figure, axes = _canvas(3)
     axis.bars(axes, report.episodes, 0, 1, color=style.SHADE, linewidth=0.5, zorder=0)
     axis.tachogram(axes, report.beats)
     axis.apply(axes)
@@ -124,7 +128,7 @@ def page(report: Report, reference: Report | None = None) -> bytes:
     """Summary, timeline, burden by hour, tachogram and episodes."""
     tracks = [("Detected", report), *([("Reference", reference)] if reference else [])]
     figures = [(name, found.as_dict()) for name, found in tracks]
-    columns = [summary_rows(found)[1:] for _, found in figures]
+    columns = [summary_rows(found | {"record": "-"}) for _, found in figures]
     summary = [["", *(name for name, _ in tracks)]]
     summary += [[cells[0][0], *(cell[1] for cell in cells)] for cells in zip(*columns, strict=True)]
     episodes = (

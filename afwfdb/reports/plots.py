@@ -75,6 +75,7 @@ def _score(axes: Axes, axis: TimeAxis, decisions: Decisions) -> None:
     if method == "ks":
         axes.set_yscale("log")
         axes.set_ylim(1e-10, 2)
+        axes.yaxis.set_major_formatter("{x:g}")
         score = score.clip(1e-10)
     axes.plot(axis(decisions.series.time), score, color=INK, linewidth=0.6, rasterized=True)
     axes.set_ylabel(_SCORE_LABELS.get(method, f"Score of {plain(method)[:20]}"))
@@ -166,7 +167,7 @@ def roc_curves(curves: Sequence[tuple[str, Roc]], title: str) -> Figure:
     whole.set(xlim=(-1, 100), ylim=(0, 101))
     corner.set(xlim=(0, 20), ylim=(80, 100), title="The corner, enlarged")
     for axes in (whole, corner):
-        axes.set(xlabel="100 − specificity (%)", ylabel="Sensitivity (%)", aspect="equal")
+        axes.set(xlabel="100 − specificity (%)", ylabel="Sensitivity (%)")
         axes.grid(color="#EEEEEE")
     whole.legend(loc="lower right")
     return figure

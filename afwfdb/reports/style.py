@@ -99,8 +99,8 @@ class TimeAxis:
         if len(rows) > _MOST_DOTS:  # at random: a fixed stride would hide bigeminy
             rows = np.random.default_rng(0).choice(rows, _MOST_DOTS, replace=False)
         seconds = series.seconds[rows]
-        size = float(np.interp(np.log10(len(rows) + 1), (2, 3.5, 5), (4, 2.2, 0.9)))
-        alpha = float(np.interp(np.log10(len(rows) + 1), (3, 5.5), (1, 0.25)))
+        size = float(np.interp(np.log10(len(rows) + 1), (2, 3.5, 5), (5, 2.6, 1.3)))
+        alpha = float(np.interp(np.log10(len(rows) + 1), (3, 5.5), (1, 0.35)))
         dots: dict[str, Any] = {
             "markersize": size,
             "alpha": alpha,

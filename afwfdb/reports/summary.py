@@ -100,7 +100,7 @@ def summary_rows(report: dict[str, Any]) -> list[Row]:
     """The headline figures of `Report.as_dict`, for people."""
     burden = report["burden_percent"]
     return [
-        ["Record", report["record"]],
+        *([["Record", report["record"]]] if report["record"] != "-" else []),
         *([["Start", report["start"].replace("T", " ")]] if report["start"] else []),
         ["Analysed time", _time(report["analysed_seconds"])],
         ["Time in AF", _time(report["af_seconds"])],

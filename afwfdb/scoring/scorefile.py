@@ -46,16 +46,17 @@ def _tally(entry: dict[str, Any], protocol: Protocol) -> Tally:
 
 
 def merge(paths: Sequence[str]) -> tuple[Protocol, str, dict[str, dict[str, Tally]]]:
-    """The protocol, reference annotator and tallies in some files, which must belong together."""
+    """The protocol, reference annotators and tallies in some files of one protocol."""
     results: dict[str, dict[str, Tally]] = {}
-    kinds = []
+    protocols, references = [], set()
     for path in paths:
         data = read_bytes("/dev/stdin" if path == "-" else path, limits.DOCUMENT_BYTES)
         with documents.loading(data, "scores", VERSION, path) as document:
             protocol = Protocol(**document["protocol"])
-            kinds.append((protocol, str(document["reference"])))
-            if kinds[-1] != kinds[0]:
-                raise InputError(f"{path} has another protocol or reference than {paths[0]}")
+            protocols.append(protocol)
+            references.update(document["reference"].split(","))
+            if protocol != protocols[0]:
+                raise InputError(f"{path} has another protocol than {paths[0]}")
             require(document["tests"], "it has no results")
             for summary in document["tests"]:
                 require(summary["records"], "it has no records")
@@ -68,4 +69,4 @@ def merge(paths: Sequence[str]) -> tuple[Protocol, str, dict[str, dict[str, Tall
     for test, tallies in results.items():
         if missing := sorted(everyone - set(tallies)):
             raise InputError(f"no file has test annotator {test} for record {missing[0]}")
-    return *kinds[0], results
+    return protocols[0], ",".join(sorted(references)), results

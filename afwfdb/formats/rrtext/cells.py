@@ -18,7 +18,13 @@ DAY = 86400
 _LARGEST = 1e19  # nanoseconds since 1970 are under this
 _HELD = "\ue000"  # stands for a separator inside quotes
 
-_REMARK = re.compile(r"^[ \t\"]*(?:#|%|//).*|[ \t]#[ A-Za-z].*", re.MULTILINE)
+_SHEET_ERROR = r"#(?:N/A|NV|[A-Z/0]{3,8}[!?])"  # such as #DIV/0!: a bad cell, and no remark
+MISSING = re.compile(
+    rf"{_SHEET_ERROR}|[-+]?(?:nan|inf|infinity|n/?a|null|none|-+|\?)", re.IGNORECASE
+)
+_REMARK = re.compile(
+    rf"^[ \t\"]*(?!{_SHEET_ERROR})(?:#|%|//).*|[ \t](?!{_SHEET_ERROR})#[ A-Za-z].*", re.MULTILINE
+)
 _QUOTED = re.compile(r'"([^"\n]*)"')
 _GROUP_SPACE = re.compile(r"(?<=\d)['’\xa0\u202f\u2009](?=\d{3})")
 _ODD_SIGNS = str.maketrans("\xa0\u202f\u2009\u3000−，；", "    -,;", "\u200b\u200e\u200f")
@@ -28,7 +34,7 @@ _RDANN_CLOCK = re.compile(r"^\[[^\]\n]{1,40}\]", re.MULTILINE)
 UNIT_SUFFIX = re.compile(r"(?<=\d) ?(ms|msec|s|sec)\b", re.IGNORECASE)
 
 GROUPED = re.compile(r"[1-9]\d?[., ]\d{3}")
-_GROUPS = re.compile(r"[-+]?\d{1,3}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_GROUPS = re.compile(r"[-+]?(?!\d{3} \d{3}$)\d{1,3}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(
     r"(?:(?P<y>\d{4})[-/](?P<mo>\d\d?)[-/](?P<d>\d\d?)[T ]"
     r"|(?P<date>\d\d?[-/.]\d\d?[-/.]\d{2,4})[T ])?"
@@ -125,7 +131,7 @@ def stamp(cell: str) -> Stamp | None:
         return None
     hours, minutes, seconds = int(match["h"] or 0), int(match["m"]), number(match["s"])
     if match["h"] is None and (match["y"] or match["date"]):
-        hours, minutes, seconds = minutes, int(seconds), 0
+        hours, minutes, seconds = minutes, int(seconds), 0.0
     if match["half"]:
         hours = hours % 12 + 12 * (match["half"] == "PM")
     seconds += 3600 * hours + 60 * minutes

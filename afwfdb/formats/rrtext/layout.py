@@ -166,6 +166,7 @@ class _Inference:
         types = self._types(column)
         named = bool(_INTERVAL.search(column.words)) and not _TIME.search(column.words)
         if self.hints.times or (self.hints.times is None and column.looks_like_times and not named):
+            self._refuse_lost_intervals(column)
             unit = "s" if column.is_clock else self._unit(column, column.step, "steps")
             scale = None if column.is_clock else unit_seconds(unit, self.hints.fs)
             return self._anchored(Layout(None, unit, Timeline(column.index, scale), types), 0)
@@ -193,6 +194,22 @@ class _Inference:
         like_ann2rr = types is not None or timeline.marks_start == (timeline.column < column.index)
         is_ann2rr = bare and like_ann2rr and self.sample.dialect.separator == "\t"
         return replace(layout, skip_first=bool(is_ann2rr and from_zero))
+
+    def _refuse_lost_intervals(self, times: _Column) -> None:
+        """Time stamps beside an empty RR column are not the times of beats."""
+        if self.hints.times or self.hints.column:
+            return
+        for column in self.all:
+            is_other = column is not times or re.search(r"[,;\t]", column.name)
+            if (
+                is_other
+                and _INTERVAL.search(column.words)
+                and not (column.is_numeric and column is not times)
+            ):
+                raise InputError(
+                    f"{self.name}: its RR column has no numbers; if column {times.index + 1} "
+                    "holds the times of the beats, say --times"
+                )
 
     def _rdann(self) -> Layout | None:
         lines, fs = self.sample.lines, self.hints.fs

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from afwfdb.errors import InputError
-from afwfdb.formats.rrtext import cells
+from afwfdb.formats.rrtext import Hints, cells
 from afwfdb.formats.rrtext.cells import BLANKS, ONE_COLUMN, Dialect
 from afwfdb.formats.text import Block
 
@@ -59,44 +59,53 @@ def opening(blocks: Iterator[Block]) -> tuple[list[str], Iterator[Block]]:
     return lines, iter(seen)
 
 
-def _counts_up(lines: list[str]) -> bool:
-    """Whether each line starts with the number after that of the line before."""
-    leads = [re.split(r"[, ]", line) for line in lines]
-    if len(lines) < 3 or not all(len(lead) == 2 and lead[0].isdecimal() for lead in leads):
+def _rises(values: list[float]) -> bool:
+    return len(values) > 3 and values == sorted(set(values))
+
+
+def _is_two_columns(lines: list[str], name: str, hints: Hints) -> bool:
+    """Whether lines such as ``1,061``, ``7,812`` or ``1061 2144`` hold two numbers or one."""
+    pairs = [re.fullmatch(r"(\d+(?:\.\d+)?)[, ](\d+(?:\.\d+)?)", line) for line in lines]
+    if hints.times or not all(pairs):
         return False
-    return all(int(lead[0]) == int(leads[0][0]) + row for row, lead in enumerate(leads))
+    heads, tails = ([pair[part] for pair in pairs if pair] for part in (1, 2))
+    first, second = list(map(float, heads)), list(map(float, tails))
+    if (hints.column or "").isdecimal() and hints.column != "1":
+        return True
+    if any(re.match(r"0\d", tail) for tail in tails):
+        return False
+    if len(first) > 2 and all(head == first[0] + row for row, head in enumerate(first)):
+        if "," in lines[0] and hints.column is None and {len(tail) for tail in tails} == {3}:
+            raise InputError(
+                f"{name}: {lines[0]!r} may be a row number and an interval (say --column 2), "
+                "or a beat time with a decimal comma (say --times)"
+            )
+        return True
+    if any("." in head for head in heads):
+        return " " in lines[0] or _rises(first) or min(first) < 1
+    is_rate = len(second) > 7 and all(30 <= tail <= 220 for tail in second)
+    is_time = _rises(second) or (_rises(first) and min(second) >= 200)
+    return min(first[1:] or first) >= 100 and (" " in lines[0] or is_rate or is_time)
 
 
-def _separator(lines: list[str], name: str, column: str | None, times: bool | None) -> str:
+def _separator(lines: list[str], name: str, hints: Hints) -> str:
     """Chosen from typical data lines. A comma may also be decimal, or mark thousands."""
     lines = [line.strip(" \t,;|") for line in lines]
-    bare = [line.strip('"') if line.count('"') == 2 else line for line in lines]
     for separator in "\t;|":
         if all(separator in line for line in lines):
             ragged = separator == "\t" and all(re.search(r"\d  +\S", line) for line in lines)
             return BLANKS if ragged else separator
+    bare = [line.strip('"') if line.count('"') == 2 else line for line in lines]
     if all(len(line) < 40 and _ONE_NUMBER.fullmatch(line) for line in bare):
-        mark = "," if "," in lines[0] else BLANKS
-        tails = [re.split("[, ]", line)[-1] for line in bare]
-        if bare != lines or times or any(tail.startswith("0") for tail in tails):
+        if not _is_two_columns(lines, name, hints):
             return ONE_COLUMN
-        if not _counts_up(bare):
-            is_pair = all(re.fullmatch(r"\d{3,}[, ]\d{3,4}|0[, ]\d+", line) for line in bare[1:])
-            leads = [cells.number(re.split("[, ]", line)[0]) for line in bare]
-            is_timed = is_pair and len(bare) > 2 and leads == sorted(set(leads))
-            return (
-                mark if is_timed or ((column or "").isdecimal() and column != "1") else ONE_COLUMN
-            )
-        if mark == "," and column is None and {len(tail) for tail in tails} == {3}:
-            raise InputError(
-                f"{name}: {bare[0]!r} may be a row number and an interval (say --column 2), "
-                "or a beat time with a decimal comma (say --times)"
-            )
-        return mark
-    words = [word for line in lines for word in line.split()]
+        return "," if "," in lines[0] else BLANKS
+    words = [word[:60] for line in lines for word in line.split()]
     with_comma = [word for word in words if "," in word]
-    is_decimal = all(re.fullmatch(r"[-+]?[\d:]+,\d+", word[:60]) for word in with_comma)
-    if with_comma and not (is_decimal and len(words) >= 2 * len(lines)):
+    is_decimal = all(re.fullmatch(r"[-+]?[\d:]+,\d+", word) for word in with_comma)
+    # In "2020-01-01 23:59:41,812" the comma separates, unless another number follows.
+    ends_in_clock = ":" in words[-1] and "," in words[-1]
+    if with_comma and (ends_in_clock or not is_decimal or len(words) < 2 * len(lines)):
         return ","
     return BLANKS if len(words) > len(lines) else ONE_COLUMN
 
@@ -105,6 +114,17 @@ def _measured(row: Sequence[str]) -> frozenset[int]:
     """Which cells hold a number or a clock time."""
     places = enumerate(row[:_MOST_COLUMNS])
     return frozenset(i for i, c in places if not math.isnan(cells.number(c)) or cells.stamp(c))
+
+
+def _is_bad_row(row: Sequence[str], wanted: frozenset[int]) -> bool:
+    """Whether a line above the data is a row with a bad cell, rather than names or a title."""
+    good = _measured(row) & wanted
+    if len(row) <= max(wanted) or good == wanted:
+        return False
+    bad = [row[index].strip() for index in wanted - good]
+    if not good:
+        return all(map(cells.MISSING.fullmatch, bad))
+    return all(not cell or cells.MISSING.fullmatch(cell) or re.search(r"\d", cell) for cell in bad)
 
 
 def _names(preamble: list[str], dialect: Dialect, width: int) -> list[str]:
@@ -128,7 +148,7 @@ def _names(preamble: list[str], dialect: Dialect, width: int) -> list[str]:
     return units[:width]
 
 
-def take(raw: list[str], name: str, column: str | None, times: bool | None) -> Sample:
+def take(raw: list[str], name: str, hints: Hints) -> Sample:
     """Find the table in the `opening` lines."""
     lines = cells.tidy("\n".join(raw)).split("\n")
     shapes = [_shape(line) for line in lines]
@@ -139,7 +159,7 @@ def take(raw: list[str], name: str, column: str | None, times: bool | None) -> S
         suffixes = [match[1].lower() for match in map(cells.UNIT_SUFFIX.search, typical) if match]
         suffix = suffixes[0] if len(suffixes) == len(typical) else None
         bare = [cells.UNIT_SUFFIX.sub("", line) if suffix else line for line in typical]
-        dialect = Dialect(_separator(bare, name, column, times), suffix is not None)
+        dialect = Dialect(_separator(bare, name, hints), suffix is not None)
         rows = dialect.rows("\n".join(lines) + "\n", _MOST_COLUMNS)
         measured = list(map(_measured, rows))
         usual = Counter(m for m, shape in zip(measured, shapes, strict=True) if shape == commonest)
@@ -152,6 +172,9 @@ def take(raw: list[str], name: str, column: str | None, times: bool | None) -> S
             while not any(cell.strip() for cell in columns[-1]):
                 columns.pop()
             width = len(rows[data[0]]) if dialect.separator == BLANKS else len(columns)
-            names = _names(raw[: data[0]], dialect, width) + [""] * len(columns)
-            return Sample(dialect, columns, names[: len(columns)], data[0] + 1, typical, suffix)
+            start = data[0]
+            while start and _is_bad_row(rows[start - 1], wanted):
+                start -= 1
+            names = _names(raw[:start], dialect, width) + [""] * len(columns)
+            return Sample(dialect, columns, names[: len(columns)], start + 1, typical, suffix)
     raise InputError(f"{name} has no intervals: no column of numbers in its first {len(raw)} lines")

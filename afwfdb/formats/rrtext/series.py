@@ -37,7 +37,7 @@ def parse(
     elif (listed := _as_column(lines)) and not hints.column:
         lines, blocks = sample.opening(iter([Block(1, listed)]))
         name += " (each number as a line)"
-    taken = sample.take(lines, name, hints.column, hints.times)
+    taken = sample.take(lines, name, hints)
     layout = infer(taken, name, hints)
     about = {**about, **_described(layout)}
     if start or layout.start:
