@@ -25,33 +25,44 @@ class _Run:
     def __init__(self, detector: Detector, scores: bool) -> None:
         self.detector, self.context = detector, detector.context
         self.rate = detector.score if scores else detector.screen
+        self.shortest = max(self.context.width, self.context.shortest)
         self.held: RRSeries | None = None
         self.held_from = self.decided = 0
 
     def extend(self, piece: RRSeries) -> None:
         self.held = piece if self.held is None else RRSeries.join([self.held, piece])
 
-    def decide(self, ended: bool) -> Iterator[Decisions]:
-        """Decide the intervals that nothing still to come can change."""
+    def close(self) -> list[Decisions]:
+        """Decide all that is left, and start the next run."""
+        rest = self.decide(ended=True)
+        self.held, self.held_from, self.decided = None, 0, 0
+        return rest
+
+    def decide(self, ended: bool) -> list[Decisions]:
+        """Decide the intervals that nothing still to come can change, if there are any."""
         if self.held is None:
-            return
-        c, length = self.context, self.held_from + len(self.held)
-        if length < max(c.width, c.shortest):
-            if ended:
-                yield self._decisions(self.held, np.full(length, np.nan))
-            return
+            return []
+        c, held, offset = self.context, self.held, self.held_from
+        length = offset + len(held)
+        if length < self.shortest:
+            return [self._decisions(held, np.full(length, np.nan))] if ended else []
         windows = (length - c.width - (0 if ended else c.after)) // c.step + 1
         stop = length if ended else windows * c.step + c.lead
         if windows <= 0 or stop <= self.decided:
-            return
-        window = ((np.arange(self.decided, stop) - c.lead) // c.step).clip(0, windows - 1)
-        scores = self.rate(self.held)[window - self.held_from // c.step]
-        rows = slice(self.decided - self.held_from, stop - self.held_from)
-        yield self._decisions(self.held[rows], scores)
-        # Keep the last window too: if the run ends here, it decides the intervals that remain.
-        unit = math.lcm(c.step, c.stride)
-        keep = max((windows - 1) * c.step - c.before, 0) // unit * unit
-        self.held, self.held_from, self.decided = self.held[keep - self.held_from :], keep, stop
+            return []
+        # Each score serves `step` intervals; the first and the last also serve those at the edges.
+        scores = self.rate(held)[: windows - offset // c.step]
+        served = np.full(len(scores), c.step)
+        served[0] += c.lead
+        served[-1] += stop - windows * c.step - c.lead
+        rows = slice(self.decided - offset, stop - offset)
+        decisions = self._decisions(held[rows], np.repeat(scores, served)[rows])
+        if not ended:
+            # Keep the last window too: if the run ends here, it decides the intervals that remain.
+            unit = math.lcm(c.step, c.stride)
+            keep = max((windows - 1) * c.step - c.before, 0) // unit * unit
+            self.held, self.held_from, self.decided = held[keep - offset :], keep, stop
+        return [decisions]
 
     def _decisions(self, series: RRSeries, scores: Floats) -> Decisions:
         state = self.detector.decide(scores).astype(np.int8)
@@ -65,34 +76,26 @@ def run_detector(
     pieces: Iterable[RRSeries], detector: Detector, max_gap: float = MAX_GAP, scores: bool = True
 ) -> Iterator[Decisions]:
     """Decide every interval of one record. With `scores` false, only the states are exact."""
-    report = _Unjudged(max_gap)
-    for decisions in _decide(pieces, detector, max_gap, scores):
-        report.count(decisions)
-        yield decisions
-    report.tell(max(detector.context.width, detector.context.shortest))
-
-
-def _decide(
-    pieces: Iterable[RRSeries], detector: Detector, max_gap: float, scores: bool
-) -> Iterator[Decisions]:
-    run, previous, piece = _Run(detector, scores), None, None
+    run, unjudged = _Run(detector, scores), _Unjudged(max_gap)
+    previous, piece = None, None
     for piece in pieces:
         for start in range(0, len(piece), CHUNK):
             chunk = piece[start : start + CHUNK]
             is_gap, opens = chunk.gaps(max_gap, previous)
             previous = int(chunk.time[-1])
+            ready: list[Decisions] = []
             for first, stop in pairwise([0, *(np.flatnonzero(opens[1:]) + 1).tolist(), len(chunk)]):
                 if opens[first]:
-                    yield from run.decide(ended=True)
-                    run = _Run(detector, scores)
+                    ready += run.close()
                 if is_gap[first]:
-                    yield _unknown(chunk[first:stop])
+                    ready.append(_unknown(chunk[first:stop]))
                 else:
                     run.extend(chunk[first:stop])
-            yield from run.decide(ended=False)
-    yield from run.decide(ended=True)
-    if previous is None and piece is not None:
-        yield _unknown(piece)
+            if ready := ready + run.decide(ended=False):
+                yield unjudged.count(Decisions.join(ready))
+    if piece is not None:
+        yield from map(unjudged.count, [_unknown(piece)] if previous is None else run.close())
+        unjudged.tell(piece.about.get("record", "the input"), run.shortest)
 
 
 def _unknown(series: RRSeries) -> Decisions:
@@ -102,37 +105,36 @@ def _unknown(series: RRSeries) -> Decisions:
 
 
 class _Unjudged:
-    """Counts what could not be judged, for one note at the end of a record."""
+    """Counts what could not be judged, for a note at the end of a record."""
 
     def __init__(self, max_gap: float) -> None:
-        self.max_gap = max_gap
-        self.name, self.first_gap = "", ""
-        self.gaps = self.unknown = self.intervals = 0
+        self.max_gap, self.first_gap = max_gap, ""
+        self.gaps = self.unknown = 0
         self.previous: int | None = None
 
-    def count(self, decisions: Decisions) -> None:
-        series = decisions.series
-        self.name = series.about.get("record", "the input")
-        if not len(series):
-            return
-        self.intervals += len(series)
+    def count(self, decisions: Decisions) -> Decisions:
+        series, rows = decisions.series, np.flatnonzero(decisions.opens)
         self.unknown += int(np.count_nonzero(decisions.state == UNKNOWN))
-        if decisions.opens[0]:  # the driver starts a new piece at every gap
-            limit, onset = self.max_gap * series.fs, int(series.time[0] - series.rr[0])
-            is_gap = bool(series.rr[0] > limit)
-            since = onset if self.previous is None else self.previous
-            if is_gap or onset - since > limit:
-                self.gaps += 1
-                self.unknown -= is_gap
-                self.first_gap = self.first_gap or elapsed(since, series.fs)
-        self.previous = int(series.time[-1])
+        if len(rows):
+            limit, onset = self.max_gap * series.fs, series.time[rows] - series.rr[rows]
+            before = onset[0] if self.previous is None else self.previous
+            since = np.where(rows > 0, series.time[rows - 1], before)
+            is_long = series.rr[rows] > limit
+            starts = since[is_long | (onset - since > limit)]
+            self.gaps += len(starts)
+            self.unknown -= int(is_long.sum())
+            if len(starts) and not self.first_gap:
+                self.first_gap = elapsed(int(starts[0]), series.fs)
+        if len(series):
+            self.previous = int(series.time[-1])
+        return decisions
 
-    def tell(self, needed: int) -> None:
+    def tell(self, name: str, needed: int) -> None:
         if self.gaps:
             gaps = f"{counted(self.gaps, 'gap')} of over {self.max_gap:g} s"
-            note(f"{self.name}: {gaps} marked (UNK, the first at {self.first_gap}")
-        if self.unknown or not self.intervals:
+            note(f"{name}: {gaps} marked (UNK, the first at {self.first_gap}")
+        if self.unknown or self.previous is None:
             note(
-                f"{self.name}: {counted(self.unknown, 'interval')} marked (UNK, too short "
-                f"a stretch to judge; this method needs {needed} intervals with few breaks"
+                f"{name}: {counted(self.unknown, 'interval')} marked (UNK, too short a stretch to "
+                f"judge; this method needs {needed} intervals with few breaks"
             )

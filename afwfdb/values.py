@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -142,17 +143,19 @@ class RRSeries:
         """The intervals in seconds."""
         return self.rr / self.fs
 
-    @property
+    @cached_property
     def joined(self) -> Bools:
         """Whether each interval follows the one before it without a break."""
         joined = np.zeros(len(self), dtype=bool)
-        joined[1:] = np.diff(self.time) == self.rr[1:]
+        joined[1:] = self.time[1:] - self.time[:-1] == self.rr[1:]
         return joined
 
     @property
     def delta(self) -> Ints:
         """ΔRR in samples: each interval less the one before it; 0 where not `joined`."""
-        return np.diff(self.rr, prepend=self.rr[:1]) * self.joined
+        delta = np.zeros_like(self.rr)
+        np.subtract(self.rr[1:], self.rr[:-1], out=delta[1:], where=self.joined[1:])
+        return delta
 
     def beats(self) -> tuple[Ints, Strings]:
         """Sample and type of every beat. One that follows a break has no type and is ``N``."""

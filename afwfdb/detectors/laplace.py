@@ -9,7 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from afwfdb.detectors.base import Context, Detector, check, check_window
-from afwfdb.detectors.windows import blocks, exponential_average, memory, ratio, row_sums
+from afwfdb.detectors.windows import blocks, earlier, exponential_average, memory, ratio, row_sums
 from afwfdb.formats.codes import VENTRICULAR, among
 from afwfdb.values import Bools, Floats, RRSeries
 
@@ -52,7 +52,7 @@ class Laplace(Detector):
         mean_rr = exponential_average(series.rr.astype(float), self.alpha, self._memory)
         delta = np.abs(series.delta)
         x = delta / mean_rr
-        kept = series.joined
+        kept = series.joined.copy()
         if not self.keep_ventricular:
             kept &= ~_near_ventricular(series)
         if self.constraint:
@@ -74,6 +74,6 @@ class Gauss(Laplace):
 def _near_ventricular(series: RRSeries) -> Bools:
     """Whether one of the three beats of each ΔRR is ventricular."""
     ends = among(series.beat, VENTRICULAR)
-    starts = np.append(series.first in VENTRICULAR, (ends & np.roll(series.joined, -1))[:-1])
-    near: Bools = ends | starts | np.roll(starts, 1)
+    starts = np.append(series.first in VENTRICULAR, (ends & earlier(series.joined, -1))[:-1])
+    near: Bools = ends | starts | earlier(starts)
     return near

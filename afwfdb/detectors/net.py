@@ -14,15 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afwfdb.detectors.base import Context, Detector, check
-from afwfdb.detectors.windows import running_sum
+from afwfdb.detectors.windows import earlier, extended, running_max, running_sum
 from afwfdb.formats.model import CEILING, FEATURES, POOL, UNIT, Layer, Model, shipped_model
 from afwfdb.values import Bools, Floats, RRSeries
 
 Planes = NDArray[np.float32]  # channels × intervals
 
 SHORTEST = 12  # intervals: 30 seconds at 25 beats/min
+_FLOOR, _CEILING = np.float32(0), np.float32(CEILING)
 _LOOK_BACK = 3  # of `features`
-_TILE = 4096  # intervals at a time, to stay in the processor's cache
+_TILE = 17_000  # intervals at a time: half the driver's chunk, to stay in the processor's cache
 
 
 def features(seconds: NDArray[np.floating[Any]], joined: Bools) -> Planes:
@@ -31,16 +32,16 @@ def features(seconds: NDArray[np.floating[Any]], joined: Bools) -> Planes:
     level = np.log(rr)
     follows = [joined]
     for _ in range(_LOOK_BACK - 1):
-        follows.append(joined & np.roll(follows[-1], 1, axis=-1))
+        follows.append(joined & earlier(follows[-1]))
 
     def change(values: Any, lag: int) -> Any:
-        return (values - np.roll(level, lag, axis=-1)) * follows[lag - 1]
+        return (values - earlier(level, lag)) * follows[lag - 1]
 
     def squash(values: Any, scale: float) -> Any:
         return 2 * values / (np.abs(values) + np.float32(scale))
 
     one, two, three = (change(level, lag) for lag in (1, 2, 3))
-    pair = np.log(rr + np.roll(rr, 1, axis=-1))
+    pair = np.log(rr + earlier(rr))
     planes = [
         np.ones_like(level),  # tells intervals from padding
         ~joined,
@@ -62,15 +63,18 @@ def features(seconds: NDArray[np.floating[Any]], joined: Bools) -> Planes:
 def _taps(planes: Planes, taps: int, dilation: int) -> Planes:
     """Shifted copies of the planes, one under the other, with zeros beyond the ends."""
     channels, length = planes.shape
-    stacked = np.empty((taps, channels, length), np.float32)
-    for tap, copy in enumerate(stacked):
+    stacked = np.empty((taps * channels, length), np.float32)
+    for tap in range(taps):
+        copy = stacked[tap * channels : (tap + 1) * channels]
         shift = (tap - taps // 2) * dilation
         size = max(length - abs(shift), 0)
-        if shift >= 0:
+        if shift > 0:
             copy[:, :size], copy[:, size:] = planes[:, shift:], 0
-        else:
+        elif shift < 0:
             copy[:, length - size :], copy[:, : length - size] = planes[:, :size], 0
-    return stacked.reshape(-1, length)
+        else:
+            copy[...] = planes
+    return stacked
 
 
 def _forward(layers: tuple[Layer, ...], planes: Planes) -> Planes:
@@ -88,7 +92,7 @@ def _forward(layers: tuple[Layer, ...], planes: Planes) -> Planes:
         if layer.kind == "up":
             planes = np.repeat(planes, POOL, axis=1) + finer.pop()
         if layer.kind != "out":
-            planes.clip(0, CEILING, out=planes)
+            planes.clip(_FLOOR, _CEILING, out=planes)
     logit: Planes = planes[0]
     return logit
 
@@ -96,7 +100,7 @@ def _forward(layers: tuple[Layer, ...], planes: Planes) -> Planes:
 def logits(model: Model, planes: Planes) -> Planes:
     """The network's output for one run's `features`, before smoothing, times `UNIT`."""
     count = planes.shape[1]
-    planes = np.pad(planes, ((0, 0), (0, -count % model.stride)))
+    planes = np.hstack([planes, np.zeros((FEATURES, -count % model.stride), np.float32)])
     margin = -(-model.reach // model.stride) * model.stride
     tile = max(_TILE, 8 * margin) // model.stride * model.stride
     parts = []
@@ -119,7 +123,7 @@ class Net(Detector):
 
     @property
     def context(self) -> Context:
-        reach = self.model.reach + self.model.smoothing
+        reach = self.model.reach + self.model.smoothing + self.model.support
         stride = self.model.stride
         return Context(before=reach + _LOOK_BACK, after=reach, shortest=SHORTEST, stride=stride)
 
@@ -128,8 +132,14 @@ class Net(Detector):
         return self.model.threshold if self.threshold is None else self.threshold
 
     def score(self, series: RRSeries) -> Floats:
-        raw = logits(self.model, features(series.seconds, series.joined)).astype(np.int64)
-        width = 2 * self.model.smoothing + 1
-        logit = running_sum(np.pad(raw, width // 2, mode="edge"), width) / (width * UNIT)
+        model = self.model
+        raw = logits(model, features(series.seconds, series.joined)).astype(np.int64)
+        width = 2 * model.smoothing + 1
+        sums = running_sum(extended(raw, model.smoothing, model.smoothing), width)
+        evidence = running_max(extended(sums, model.support, model.support), 2 * model.support + 1)
+        # With no firm evidence nearby, the logit stays under 0. That removes brief false episodes
+        # without blurring the edges of true ones, as smoothing would.
+        ceiling = np.maximum(2 * (evidence / (width * UNIT) - model.margin), -1)
+        logit = np.minimum(raw / UNIT, ceiling)
         probability: Floats = 1 / (1 + np.exp(-logit.clip(-30, 30)))
         return probability

@@ -10,7 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from afwfdb.detectors.base import Context, Detector, check, check_window
-from afwfdb.detectors.windows import exponential_average, median_of_three, memory, running_sum
+from afwfdb.detectors.windows import (
+    earlier,
+    exponential_average,
+    extended,
+    median_of_three,
+    memory,
+    running_sum,
+)
 from afwfdb.values import Bools, Floats, Ints, RRSeries
 
 
@@ -45,7 +52,7 @@ class Petrenas(Detector):
     def score(self, series: RRSeries) -> Floats:
         joined = series.joined
         # Preprocessing: a median filter takes out lone ectopic beats.
-        median = np.where(joined & np.roll(joined, -1), median_of_three(series.rr), series.rr)
+        median = np.where(joined & earlier(joined, -1), median_of_three(series.rr), series.rr)
         # Irregularity, relative to the trend of RR.
         share = self._differing_pairs(median, joined, series.fs)
         irregularity = self._smooth(share) / self._smooth(series.seconds)
@@ -58,7 +65,7 @@ class Petrenas(Detector):
     def _differing_pairs(self, median: Ints, joined: Bools, fs: float) -> Floats:
         """M: the share of pairs in each window that differ by `gamma`, but for those at breaks."""
         least = int(np.ceil(self.gamma * fs - 1e-9))
-        unbroken = joined[1:]
+        unbroken, median = joined[1:], median.astype(np.int32)
         differing, pairs = np.zeros((2, len(median) - self.window + 1), np.int32)
         # Row i of these counts the pairs of interval i with the `lag` intervals that follow it.
         ahead_differing, ahead = np.zeros((2, len(median)), np.int16)
@@ -73,7 +80,7 @@ class Petrenas(Detector):
 
     def _from_start(self, values: Floats) -> Floats:
         """Give the intervals before the end of the first window its value."""
-        return np.pad(values, (self.window - 1, 0), mode="edge")
+        return extended(values, self.window - 1, 0)
 
     def _smooth(self, values: Floats) -> Floats:
         """S: an exponential average, forward and then backward."""

@@ -3,6 +3,7 @@
 Each gives the same bits wherever a chunk starts: sums are of integers, or in a fixed order.
 """
 
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,11 +14,30 @@ from afwfdb.values import Bools, Floats, Ints
 T = TypeVar("T", bound=np.generic)
 
 
+def earlier(values: NDArray[T], lag: int = 1) -> NDArray[T]:
+    """`np.roll` along the last axis, without its cost on a record of many short runs."""
+    return np.concatenate([values[..., -lag:], values[..., :-lag]], axis=-1)
+
+
+def extended(values: NDArray[T], before: int, after: int) -> NDArray[T]:
+    """The values with the first and the last repeated: a quick ``np.pad(mode="edge")``."""
+    return np.concatenate([values[:1].repeat(before), values, values[-1:].repeat(after)])
+
+
 def running_sum(values: Ints | Bools, width: int) -> Ints:
     """The sum of each `width` consecutive integers."""
     total = np.zeros(len(values) + 1, np.int64)
     np.cumsum(values, out=total[1:])
     return total[width:] - total[:-width]
+
+
+def running_max(values: Ints, width: int) -> Ints:
+    """The greatest of each `width` consecutive integers. Each pass doubles the span."""
+    span = 1
+    while span < width:
+        shift = min(span, width - span)
+        values, span = np.maximum(values[:-shift], values[shift:]), span + shift
+    return values
 
 
 def blocks(values: NDArray[T], width: int) -> NDArray[T]:
@@ -41,7 +61,7 @@ def row_medians(rows: Floats) -> Floats:
 
 def median_of_three(values: NDArray[T]) -> NDArray[T]:
     """The median of each value and its two neighbours. The first and last stay as they are."""
-    padded = np.pad(values, 1, mode="edge")
+    padded = extended(values, 1, 1)
     low, high = np.minimum(padded[:-2], padded[2:]), np.maximum(padded[:-2], padded[2:])
     median: NDArray[T] = np.maximum(low, np.minimum(values, high))
     return median
@@ -61,6 +81,11 @@ def memory(alpha: float, remainder: float) -> int:
     return terms
 
 
+@cache
+def _weight_sums(alpha: float, terms: int) -> Floats:
+    return np.cumsum((1 - alpha) ** np.arange(terms))
+
+
 def exponential_average(values: Floats, alpha: float, terms: int) -> Floats:
     """``y[i] = (1 - alpha) * y[i-1] + alpha * x[i]``, cut off after `terms`, a power of two.
 
@@ -72,7 +97,7 @@ def exponential_average(values: Floats, alpha: float, terms: int) -> Floats:
     while lag < min(terms, len(total)):
         total[lag:] += np.multiply(total[:-lag], (1 - alpha) ** lag, out=scratch[lag:])
         lag *= 2
-    weights = np.cumsum((1 - alpha) ** np.arange(terms))
+    weights = _weight_sums(alpha, terms)
     total[:terms] /= weights[: len(total)]
     total[terms:] /= weights[-1]
     return total
