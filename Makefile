@@ -4,6 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 DB ?= ../shared/physionet
 WORK ?= .work
+FOLD ?= 0
 
 SHELL := bash
 .SHELLFLAGS := -eu -o pipefail -c
@@ -57,7 +58,7 @@ model: $(VENV)/.with-train
 	$(DATA) $(PY) -m eval.train -o afwfdb/data/net.json
 
 validate: $(VENV)/.with-train
-	$(DATA) $(PY) -m eval.train --hold-out 0 -o $(WORK)/validation.json
+	$(DATA) $(PY) -m eval.train --hold-out $(FOLD) --steps 10000 -o $(WORK)/validation.json
 
 reproduce: env
 	$(DATA) $(PY) -m eval.reproduce $(WORK)/reproduce

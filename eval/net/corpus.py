@@ -1,0 +1,126 @@
+"""The labelled records that training draws from, split by patient."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from afwfdb.detectors.windows import running_sum
+from afwfdb.errors import InputError
+from afwfdb.records.path import record_list
+from afwfdb.records.source import Source
+from afwfdb.values import MAX_GAP, UNLABELLED, Floats, Ints, RRSeries, States, is_af, is_unknown
+
+IGNORE = -1  # the label of an interval whose rhythm is unknown; AF is 1 and the rest 0
+
+# The ltafdb records whose unaudited beats are too far from the audited ones to share their labels.
+DISAGREEING = {"45", "56", "110", "112", "122", "208"}
+# Records whose labels a network contradicted at length, with tachograms that bear it out: hours of
+# regular rhythm labelled AF in ltafdb/39, and what looks like unlabelled AF in the others. That
+# verdict is model-labelled, so they are left out rather than labelled anew.
+SUSPECT = {
+    "ltafdb/39",
+    "ltdb/14149",
+    "nsr2db/nsr014",
+    *(f"svdb/{number}" for number in (804, 841, 842, 843, 844, 845, 849, 866, 867)),
+}
+_BRIEF = 8  # intervals; the labels of ltafdb flicker on this scale
+_STEADY_CHANGE, _STEADY_WINDOW = 0.033, 31
+CREDIT = (
+    "Trained on ltafdb, nsr2db, svdb and ltdb from PhysioNet (Goldberger et al., Circulation "
+    "101:e215, 2000), as labelled by the authors of each database, and on simulated rhythms."
+)
+
+
+@dataclass(frozen=True)
+class Tape:
+    """A record, with the kind of source that it is."""
+
+    group: str
+    series: RRSeries
+
+    @cached_property
+    def label(self) -> States:
+        """For each interval. A record with no rhythm label at all is non-AF, as in afscore.
+
+        Labels that intervals cannot bear out are ignored: those that last only a few beats, and
+        AF where most intervals equal the one before (ltafdb has no label for flutter).
+        """
+        rhythm = self.series.rhythm
+        if np.all(rhythm == UNLABELLED):
+            return np.zeros(len(rhythm), np.int8)
+        af = is_af(rhythm)
+        lengths = np.diff(np.flatnonzero(np.diff(af, prepend=~af[0], append=~af[-1])))
+        brief = np.repeat(lengths < _BRIEF, lengths)
+        same = np.abs(np.diff(np.log(self.seconds), prepend=0)) < _STEADY_CHANGE
+        steady = (
+            running_sum(np.pad(same, _STEADY_WINDOW // 2), _STEADY_WINDOW) > 0.7 * _STEADY_WINDOW
+        )
+        return np.where(is_unknown(rhythm) | brief | (af & steady), IGNORE, af).astype(np.int8)
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """The intervals, with gaps cut down to the longest that a detector ever sees."""
+        return self.series.seconds.clip(max=MAX_GAP)
+
+    @cached_property
+    def places(self) -> dict[str, Ints]:
+        """Rows to centre a crop on, by what is found there."""
+        label = self.label
+        rows = np.arange(0, len(label), 16)
+        restless = np.abs(np.diff(np.log(self.seconds), prepend=0)) > 0.08
+        unrest = running_sum(np.pad(restless & (label == 0), 32), 65)[rows]
+        return {
+            "any": rows[label[rows] != IGNORE],
+            "change": np.flatnonzero((label[1:] == 1) != (label[:-1] == 1)),
+            "irregular": rows[unrest >= max(np.quantile(unrest, 0.9), 6)],
+        }
+
+    @cached_property
+    def af(self) -> Floats:
+        """All its intervals in AF, end to end."""
+        return self.seconds.compress(self.label == 1)
+
+    @cached_property
+    def other(self) -> Floats:
+        """All its intervals in other rhythms, end to end."""
+        return self.seconds.compress(self.label == 0)
+
+
+def _trusted(database: str) -> list[str]:
+    return [name for name in record_list(f"{database}/RECORDS") if name not in SUSPECT]
+
+
+def physionet_tapes() -> list[Tape]:
+    """The four training databases, from the WFDB path. afdb, mitdb and nsrdb are never read."""
+    tapes = []
+    for name in _trusted("ltafdb"):
+        tapes.append(Tape("ltafdb", Source("atr").read(name)))
+        if os.path.basename(name) not in DISAGREEING:
+            audited = tapes[-1].series
+            unaudited = Source("qrs", rhythm="atr").read(name)
+            stop = int(unaudited.time.searchsorted(audited.time[-1]))
+            tapes.append(Tape("ltafdb qrs", unaudited[:stop]))
+    for database, annotator in (("nsr2db", "ecg"), ("svdb", "atr"), ("ltdb", "atr")):
+        tapes += [Tape(database, Source(annotator).read(name)) for name in _trusted(database)]
+    return tapes
+
+
+def own_tapes(records: Iterable[RRSeries]) -> list[Tape]:
+    """A user's labelled records."""
+    tapes = [Tape("own", series) for series in records if len(series) > 1]
+    if not any(len(tape.af) for tape in tapes):
+        raise InputError("no interval is labelled AFIB; see rr2dat --rhythm")
+    return tapes
+
+
+def split(tapes: list[Tape], fold: int, folds: int = 4) -> tuple[list[Tape], list[Tape]]:
+    """Training and validation tapes. Every fourth record, with all its annotators, is held out."""
+    names = list(dict.fromkeys(tape.series.record for tape in tapes))
+    held = set(names[fold::folds])
+    return (
+        [tape for tape in tapes if tape.series.record not in held],
+        [tape for tape in tapes if tape.series.record in held],
+    )

@@ -1,0 +1,152 @@
+"""Training examples: crops of real records, simulated rhythms, and mixtures of both."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from afwfdb.detectors.net import SHORTEST, Planes, features
+from afwfdb.errors import InputError
+from afwfdb.values import Bools, Floats, States
+from eval.net import faults, rhythms
+from eval.net.corpus import IGNORE, Tape
+from eval.net.rhythms import alternation, log_uniform
+
+PAD = 64  # the detector pads a run to a multiple of this
+Example = tuple[Floats, States]
+
+# How often each source is drawn, among those present. Within one, every record counts the same.
+GROUPS = {"ltafdb": 52, "ltafdb qrs": 14, "nsr2db": 13, "svdb": 15, "ltdb": 6, "own": 50}
+
+
+def _cut(rng: Generator, rr: Floats, n: int) -> Floats:
+    return rr.take(np.arange(n) + rng.integers(max(len(rr) - n, 1)), mode="wrap")
+
+
+def _labelled(rr: Floats, af: bool | Bools) -> Example:
+    return rr, np.broadcast_to(af, rr.shape).astype(np.int8)
+
+
+class Examples:
+    """Draws examples from some tapes. Each method gives about `n` intervals of one kind."""
+
+    def __init__(self, tapes: Sequence[Tape]) -> None:
+        self.tapes = [tape for tape in tapes if len(tape.places["any"])]
+        groups = [tape.group for tape in self.tapes]
+        weights = np.array([GROUPS[group] / groups.count(group) for group in groups])
+        self.odds = np.cumsum(weights) / weights.sum()
+        audited = [tape for tape in self.tapes if tape.group != "ltafdb qrs"]
+        self.af_sources = [tape.af for tape in audited if len(tape.af) >= 1000]
+        self.other_sources = [tape.other for tape in audited if len(tape.other) >= 1000]
+        if not self.af_sources or not self.other_sources:
+            raise InputError("training needs a record with 1000 intervals of AF, and one of non-AF")
+        self.kinds: list[tuple[float, Callable[[Generator, int], Example]]] = [
+            (46, self.real),
+            (16, self.paroxysms),
+            (10, self.plain_af),
+            (7, self.af_with_ectopy),
+            (1, self.paced_af),
+            (12, self.ectopy),
+            (5, self.sinus_arrhythmia),
+            (3, self.flutter),
+            (2, self.block),
+            (2, self.tachycardia),
+        ]
+
+    def real(self, rng: Generator, n: int) -> Example:
+        """A stretch of a record, often at a change of rhythm or where non-AF is irregular."""
+        tape = self.tapes[int(self.odds.searchsorted(rng.random() * self.odds[-1]))]
+        rows = tape.places[("any", "any", "change", "irregular", "irregular")[rng.integers(5)]]
+        rows = rows if len(rows) else tape.places["any"]
+        start = np.clip(rng.choice(rows) - rng.integers(n), 0, max(len(tape.label) - n, 0))
+        return tape.seconds[start : start + n], tape.label[start : start + n]
+
+    def plain_af(self, rng: Generator, n: int) -> Example:
+        """Real AF, made more or less irregular; now and then simulated AF."""
+        if rng.random() < 0.15:
+            return _labelled(rhythms.fibrillation(rng, n), True)
+        rr = _cut(rng, self.af_sources[rng.integers(len(self.af_sources))], n)
+        mean = rr.mean() if rng.random() < 0.7 else log_uniform(rng, 0.36, 1.3)
+        rr = mean * (rr / rr.mean()) ** rng.uniform(0.65, 1.25)
+        return _labelled(rr[::-1] if rng.random() < 0.3 else rr, True)
+
+    def af_with_ectopy(self, rng: Generator, n: int) -> Example:
+        """AF with many ventricular beats."""
+        return _labelled(rhythms.with_ectopy(rng, self.plain_af(rng, n)[0], in_af=True), True)
+
+    def paced_af(self, rng: Generator, n: int) -> Example:
+        """AF under a demand pacemaker. Steady pacing hides the rhythm, and has no label."""
+        rr, paced = rhythms.with_pacing(rng, self.plain_af(rng, n)[0])
+        return rr, np.where(paced, IGNORE, 1).astype(np.int8)
+
+    def _sinus(self, rng: Generator, n: int) -> Floats:
+        if rng.random() < 0.5:
+            return rhythms.sinus(rng, n, log_uniform(rng, 0.003, 0.06))
+        return _cut(rng, self.other_sources[rng.integers(len(self.other_sources))], n)
+
+    def ectopy(self, rng: Generator, n: int) -> Example:
+        """Sinus rhythm with frequent premature beats."""
+        add = rhythms.with_ectopy if rng.random() < 0.88 else rhythms.with_parasystole
+        return _labelled(add(rng, self._sinus(rng, n)), False)
+
+    def tachycardia(self, rng: Generator, n: int) -> Example:
+        """Regular tachycardia, throughout or in bouts."""
+        bouts = alternation(rng, n, on=(6, 600), off=(8, 400)) | (rng.random() < 0.5)
+        return _labelled(np.where(bouts, rhythms.tachycardia(rng, n), self._sinus(rng, n)), False)
+
+    def sinus_arrhythmia(self, rng: Generator, n: int) -> Example:
+        """Strong respiratory arrhythmia, or real non-AF with its variability magnified."""
+        if rng.random() < 0.6:
+            return _labelled(rhythms.sinus(rng, n, rng.uniform(0.04, 0.2)), False)
+        level = np.log(_cut(rng, self.other_sources[rng.integers(len(self.other_sources))], n))
+        swing = level - np.median(level)
+        return _labelled(np.exp(level + rng.uniform(0.1, 0.3) * np.tanh(swing / 0.12)), False)
+
+    def flutter(self, rng: Generator, n: int) -> Example:
+        """Atrial flutter, which is not AF."""
+        return _labelled(rhythms.flutter(rng, n), False)
+
+    def block(self, rng: Generator, n: int) -> Example:
+        """Sinus rhythm with dropped beats or pauses."""
+        return _labelled(rhythms.with_block(rng, self._sinus(rng, n)), False)
+
+    def paroxysms(self, rng: Generator, n: int) -> Example:
+        """Episodes of AF, many of them short, in another rhythm."""
+        af = (self.plain_af if rng.random() < 0.8 else self.af_with_ectopy)(rng, n)[0]
+        around = (self.ectopy, self.ectopy, self.ectopy, self.flutter, self.sinus_arrhythmia)
+        pick = rng.integers(2 * len(around))
+        other = around[pick](rng, n)[0] if pick < len(around) else self._sinus(rng, n)
+        if rng.random() < 0.6:  # AF is usually the faster of the two
+            af = af * max(other.mean() * rng.uniform(0.55, 1.05), 0.38) / af.mean()
+        is_af = alternation(rng, n, on=(8, 300), off=(8, 400))
+        return _labelled(np.where(is_af, af, other), is_af)
+
+    def draw(self, rng: Generator, n: int) -> tuple[Floats, Bools, States]:
+        """At most `n` intervals of any kind as a recorder might give them, `joined`, and labels."""
+        odds = np.cumsum([weight for weight, _ in self.kinds])
+        kind = self.kinds[int(odds.searchsorted(rng.random() * odds[-1]))][1]
+        rr, label = kind(rng, n + n // 4 + 8)
+        if kind != self.flutter:
+            mean, fastest = rr.mean(), 0.45 if kind == self.sinus_arrhythmia else 0.34
+            rr = rr * np.clip(rng.lognormal(0, 0.13), min(fastest / mean, 1), max(1.6 / mean, 1))
+            if rng.random() < 0.3:
+                rr = rr * np.exp(0.07 * rhythms.drift(rng, len(rr), rng.uniform(40, 300)))
+        if rng.random() < 0.25:
+            rr, label = faults.with_noise(rng, rr, label)
+        rr = faults.as_recorded(rng, rr)
+        kept = np.arange(len(rr))
+        if rng.random() < 0.08:  # a wearable drops intervals
+            kept = np.flatnonzero(~alternation(rng, len(rr), on=(1, 4), off=(4, 80)))
+        kept = kept[:n]
+        return rr[kept], np.diff(kept, prepend=-2) == 1, label[kept]
+
+    def batch(self, rng: Generator, size: int, length: int) -> tuple[Planes, States]:
+        """Features and labels. As in the detector, each example is padded with zeros."""
+        rr, joined = np.ones((size, length), np.float32), np.zeros((size, length), dtype=bool)
+        labels, present = np.full((size, length), IGNORE, np.int8), joined.copy()
+        for row in range(size):
+            drawn = self.draw(rng, length - int(rng.integers(min(length - SHORTEST, PAD))))
+            count = len(drawn[0])
+            rr[row, :count], joined[row, :count], labels[row, :count] = drawn
+            present[row, :count] = True
+        return features(rr, joined) * present[:, None], labels

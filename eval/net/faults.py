@@ -1,0 +1,44 @@
+"""What beat detectors and recorders do to intervals. Labels follow the beats."""
+
+import numpy as np
+from numpy.random import Generator
+
+from afwfdb.values import Floats, States
+from eval.net.rhythms import alternation, log_uniform
+
+
+def with_errors(
+    rng: Generator, rr: Floats, label: States, missed: float | Floats, false: float | Floats
+) -> tuple[Floats, States]:
+    """Miss each beat, and add a false one to each interval, with the given probabilities."""
+    time = np.cumsum(rr)
+    rows = np.flatnonzero(rng.random(len(rr)) < false)
+    place = rng.uniform(0.05, 0.95, len(rows))
+    if rng.random() < 0.5:  # most detectors rest after a beat
+        rows = rows[rr[rows] > 0.4]
+        place = (0.2 + rng.random(len(rows)) * (rr[rows] - 0.4)) / rr[rows]
+    kept = rng.random(len(rr)) >= missed
+    beats = np.sort(np.concatenate([time[kept], time[rows] - place * rr[rows]]))
+    return np.diff(beats, prepend=0), label[time.searchsorted(beats)]
+
+
+def with_noise(rng: Generator, rr: Floats, label: States) -> tuple[Floats, States]:
+    """Errors throughout, or many of them in bursts."""
+    missed, false = rng.random(2) * (rng.random(2) < 0.8)
+    if rng.random() < 0.6:
+        rate = log_uniform(rng, 0.01, 0.12)
+        return with_errors(rng, rr, label, missed * rate, false * rate)
+    burst = alternation(rng, len(rr), on=(3, 50), off=(20, 300))
+    return with_errors(rng, rr, label, 0.4 * missed * burst, 0.7 * false * burst)
+
+
+def as_recorded(rng: Generator, rr: Floats) -> Floats:
+    """Imprecise beat marks, on the clock of some recorder."""
+    n = len(rr)
+    jitter = log_uniform(rng, 0.0005, 0.005) if rng.random() < 0.88 else rng.uniform(0.005, 0.016)
+    time = np.cumsum(rr) + rng.normal(0, jitter, n)
+    if rng.random() < 0.06:  # the mark flips between two waves of the QRS complex
+        time += rng.uniform(0.015, 0.07) * (rng.random(n) < rng.uniform(0.03, 0.5))
+    fs = (128, 200, 250, 360, 500, 1000, 1000)[rng.integers(7)]
+    samples: Floats = np.diff(np.rint(time * fs), prepend=0).clip(1)
+    return samples / fs
