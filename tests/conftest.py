@@ -1,0 +1,53 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.helpers import ROOT, Commands
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("AFWFDB_SHARED", ROOT.parent / "shared")).resolve()
+    if not (folder / "physionet").is_dir():
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"no databases at {folder}; set AFWFDB_SHARED")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def workplace(tmp_path, monkeypatch):
+    """Each test has its own current folder and cache, and no WFDB path or proxy."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("AFWFDB_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.delenv("WFDB", raising=False)
+
+
+@pytest.fixture
+def physionet(shared, monkeypatch):
+    monkeypatch.setenv("WFDB", f". out {shared / 'physionet'}")
+    return shared / "physionet"
+
+
+@pytest.fixture
+def sh():
+    return Commands()
+
+
+@pytest.fixture
+def sim(sh):
+    """The simulated record `sim`, 30 minutes long, in the current folder."""
+    sh("afsim -r sim -t 30:0 --seed 1")
+    return "sim"
+
+
+@pytest.fixture
+def database(sh):
+    """Four simulated records, listed in db/RECORDS."""
+    sh("for i in 1 2 3 4; do afsim -r db/r$i -t 20:0 --seed $i; echo r$i >> db/RECORDS; done")
+    return "db/RECORDS"

@@ -1,0 +1,90 @@
+"""Running the commands as a user does, and small inputs."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from afwfdb.formats import convert, mit
+from afwfdb.values import Rhythm, RRSeries, repeated
+
+ROOT = Path(__file__).resolve().parent.parent
+COMMANDS = sorted(path.name for path in (ROOT / "bin").iterdir() if path.is_file())
+
+
+def environment():
+    folders = [ROOT / "bin", Path(sys.executable).parent, os.environ["PATH"]]
+    return {**os.environ, "PATH": os.pathsep.join(map(str, folders))}
+
+
+class Commands:
+    """Runs a line of bash, and checks its exit status and that no traceback shows."""
+
+    def __call__(self, line, stdin=b"", status=0):
+        done = subprocess.run(
+            ["bash", "-o", "pipefail", "-ec", line],
+            input=stdin.encode() if isinstance(stdin, str) else stdin,
+            capture_output=True,
+            env=environment(),
+            timeout=300,
+        )
+        self.err = done.stderr.decode()
+        assert "Traceback" not in self.err and "Warning" not in self.err, self.err
+        assert done.returncode == status, self.err
+        return done.stdout.decode()
+
+    def json(self, line):
+        return json.loads(self(line))
+
+    def gross(self, line):
+        return self.json(f"{line} --json --bootstrap 0")["tests"][0]["gross"]
+
+    def refuses(self, line, status, *words, stdin=b""):
+        self(line, stdin, status)
+        for word in words:
+            assert word in self.err, self.err
+
+    def start(self, line, **options):
+        return subprocess.Popen(["bash", "-c", f"exec {line}"], env=environment(), **options)
+
+
+def series_of(rr, fs=1000, breaks=(), types=None):
+    """Intervals in samples. `breaks` maps a row to the samples missing before it."""
+    rr = np.array(rr, dtype=np.int64)
+    missing = np.zeros_like(rr)
+    for row, samples in dict(breaks).items():
+        missing[row] = samples
+    beat = repeated("N", len(rr)) if types is None else np.array(list(types))
+    return RRSeries(np.cumsum(rr + missing), rr, beat, repeated("?", len(rr)), float(fs))
+
+
+def rhythm_of(labels, fs=1, end=None):
+    """From text such as "0 N, 10 AFIB"."""
+    pairs = [pair.split() for pair in labels.split(",") if pair.strip()]
+    time = np.array([int(sample) for sample, _ in pairs], dtype=np.int64)
+    label = np.array([name for _, name in pairs], dtype=str)
+    return Rhythm(time, label, float(fs), end or int(time.max(initial=0)))
+
+
+def write_record(name, fs, length, **annotators):
+    """A header, and for each annotator its labels, or its labels and beats."""
+    Path(f"{name}.hea").write_text(f"{Path(name).name} 0 {fs} {length}\n")
+    for annotator, content in annotators.items():
+        labels, beats = (content, None) if isinstance(content, str) else content
+        series = None if beats is None else RRSeries.from_beats(beats, fs)
+        marks = convert.from_rhythm(rhythm_of(labels, fs), series)
+        Path(f"{name}.{annotator}").write_bytes(mit.encode(marks))
+
+
+def rows(text):
+    """The cells of each line that is no comment."""
+    return [line.split() for line in text.splitlines() if not line.startswith("#")]
+
+
+def cut(data, places):
+    """Pieces of a sequence, cut at some places."""
+    edges = [0, *sorted(place % (len(data) + 1) for place in places), len(data)]
+    return [data[edges[i] : edges[i + 1]] for i in range(len(edges) - 1)]

@@ -1,0 +1,72 @@
+"""The one-way flow of docs/contributing.md, and light imports."""
+
+import ast
+import sys
+
+import pytest
+
+from tests.helpers import COMMANDS, ROOT
+
+BASE = {"errors", "limits", "notes", "values"}
+MAY_IMPORT = {
+    "formats": BASE,
+    "records": BASE | {"formats"},
+    "detectors": BASE | {"formats"},
+    "scoring": BASE | {"formats", "records"},
+    "reports": BASE | {"formats", "records", "scoring", "episodes"},
+}
+HEAVY = {
+    "scipy",
+    "wfdb",
+    "pandas",
+    "matplotlib",
+    "requests",
+    "tqdm",
+    "dask",
+    "distributed",
+    "torch",
+}
+
+
+def nodes(pattern):
+    for file in (ROOT / "afwfdb").glob(pattern):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            yield file, node
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_go_one_way(package):
+    for file, node in nodes(f"{package}/**/*.py"):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("afwfdb"):
+            used = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+            assert set(used) <= MAY_IMPORT[package] | {package}, file
+
+
+def test_the_library_never_prints_or_exits():
+    for file, node in nodes("**/*.py"):
+        if isinstance(node, ast.Call) and file.parent.name != "cli":
+            assert ast.unparse(node.func) not in ("print", "sys.exit", "exit"), file
+
+
+def imported(sh, command):
+    sh(f"{sys.executable} -X importtime {ROOT}/bin/{command}")
+    return {line.split("|")[-1].strip().partition(".")[0] for line in sh.err.splitlines()}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_imports_nothing_heavy(sh, command):
+    assert not imported(sh, f"{command} -h") & (HEAVY | {"numpy", "docopt"})
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "rr2dat -r sim",
+        "afdetect -r sim",
+        "afdetect -r sim -m ks",
+        "afscore -r sim -a atr atr",
+        "afreport -r sim -a atr",
+    ],
+)
+def test_the_common_path_needs_only_numpy(sh, sim, command):
+    assert imported(sh, command) & (HEAVY | {"numpy"}) == {"numpy"}
