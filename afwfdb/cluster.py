@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
@@ -26,6 +27,9 @@ def run_on_cluster(
     task: Callable[[str], T], records: Sequence[str], scheduler: str
 ) -> Iterator[Outcome[T]]:
     """The outcome of each record. Dask runs a dead worker's records again on another."""
+    address = re.fullmatch(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})", scheduler)
+    if address is None or int(address[1]) > 65535:
+        raise UsageError(f"--scheduler takes an address like tcp://HOST:8786, not {scheduler!r}")
     try:
         import distributed
     except ImportError:

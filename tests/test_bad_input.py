@@ -115,6 +115,7 @@ def test_damaged_or_newer_template_or_model(sh, sim, option, shipped):
         ("rr2dat -r sim -F 0", "--frequency"),
         ("rr2dat -r sim -j -1", "--jobs"),
         ("rr2dat -a atr", "for a record"),
+        ("rr2dat -r sim --scheduler nowhere", "tcp://HOST:8786"),
         ("afmktmpl -r sim --block 0", "--block"),
         ("afscore -r sim -a atr", "Usage"),
         ("afscore -r sim -a atr atr --by window -w 0", "--window"),

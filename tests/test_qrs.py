@@ -88,7 +88,9 @@ def test_edf(sh):
     edf = Edf.open("night.edf", "night.edf")
     assert_finds_the_beats(read_record("night.edf"))
     text = sh("rr2dat -r night --signal ecg")
-    assert "start=2021-03-02T23:59:00" in text and rows(text) == rows(sh("rr2dat night.edf"))
+    assert "start=2021-03-02T23:59:00" in text and rows(text) == rows(
+        sh("rr2dat night.edf --signal 1")
+    )
     np.testing.assert_allclose(edf.read(edf.channels[1], 150, 777), ecg(200)[150:777], atol=3e-4)
     Path("cut.edf").write_bytes(Path("night.edf").read_bytes()[:-100])
     Path("junk.edf").write_bytes(b"0       " + b"x" * 999)

@@ -118,6 +118,12 @@ def test_odd_times_are_mended_with_a_note(sh, times, channels, said):
     assert said in sh.err
 
 
+def test_a_single_beat(sh):
+    write_beats([100])
+    assert rows(sh("rr2dat -r r -a qrs -F 100 | afdetect"))[0][-1] == "(UNK"
+    assert sh.gross("afscore -r r -a qrs qrs -F 100")["se"] is None
+
+
 def test_beat_far_past_the_end(sh):
     write_record("r", 100, 10_000, qrs=("", [*range(100, 10_000, 100), 10**11]))
     assert [row[-1] for row in rows(sh("afdetect -r r -a qrs -m rdr"))] == ["(N", "(UNK", "(UNK"]

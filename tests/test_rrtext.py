@@ -171,6 +171,10 @@ def test_time_stamps_beside_an_empty_rr_column():
         read(table("{clock:%H:%M:%S.%f};", "Time;RR\n"))
 
 
+def test_a_few_rising_intervals_are_no_times():
+    assert read("800\n850\n900\n950\n")[0].rr.tolist() == [800, 850, 900, 950]
+
+
 def test_bad_beat_times():
     series, notes = read(
         "0\n1.1\n2.0\n2.0\n2.8\n1.5\n3.7\n4.7\nx\n6.5\n7.2\n8.0\n9.1\n10.0\n11.0\n12.1\n13\n"

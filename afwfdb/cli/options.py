@@ -16,7 +16,8 @@ from afwfdb.records.path import record_list
 from afwfdb.records.source import Source, Span
 from afwfdb.values import MAX_GAP, RRSeries
 
-_FOR_RECORDS = ("--annotator", "--rhythm", "--qrs", "--signal", "--scheduler")
+_FOR_RECORDS = ("--annotator", "--rhythm", "--scheduler")
+_FOR_SIGNALS = ("--qrs", "--signal")
 _FOR_TEXT = ("--unit", "--column", "--times", "--intervals")
 
 
@@ -95,9 +96,7 @@ def source(args: Arguments) -> Source:
     """How to read the records."""
     refuse(args, _FOR_TEXT, "is for RR text, not for a record")
     if args["--annotator"]:
-        refuse(
-            args, ("--qrs", "--signal"), "finds beats in a signal, and -a reads them from a file"
-        )
+        refuse(args, _FOR_SIGNALS, "finds beats in a signal, and -a reads them from a file")
     qrs, signal = bool(args.get("--qrs")), args.get("--signal")
     return Source(
         args["--annotator"], args.get("--rhythm"), frequency(args), qrs, signal, span(args)
@@ -112,9 +111,19 @@ def text_files(args: Arguments) -> list[str]:
     return files or ["-"]
 
 
+def _is_edf(file: str) -> bool:
+    return file.lower().endswith(".edf")
+
+
 def text_records(args: Arguments) -> Iterator[Iterator[RRSeries]]:
     """Each record in the file arguments, in pieces as they arrive."""
-    refuse(args, _FOR_RECORDS, "is for a record (-r or -R), not for RR text")
+    files = args["FILE"]
+    are_signals = bool(files) and all(map(_is_edf, files))
+    refuse(
+        args,
+        _FOR_RECORDS + _FOR_SIGNALS * (not are_signals),
+        "is for a record (-r or -R), not for RR text",
+    )
     times = True if args.get("--times") else False if args.get("--intervals") else None
     if times:
         refuse(args, ("--intervals",), "contradicts --times")
@@ -123,8 +132,9 @@ def text_records(args: Arguments) -> Iterator[Iterator[RRSeries]]:
         span(args),
     )
     for file in text_files(args):
-        if file.lower().endswith(".edf"):
-            yield iter([Source(fs=hints.fs, span=part).read(os.path.abspath(file))])
+        if _is_edf(file):
+            edf = Source(fs=hints.fs, qrs=True, signal=args.get("--signal"), span=part)
+            yield iter([edf.read(os.path.abspath(file))])
         else:
             yield from (map(part.of, pieces) for pieces in read_records(file, hints))
 

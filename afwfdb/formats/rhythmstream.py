@@ -11,6 +11,7 @@ from afwfdb.formats.convert import rhythm_label
 from afwfdb.formats.mit import Annotations
 from afwfdb.formats.text import Block
 from afwfdb.formats.times import elapsed, elapsed_seconds
+from afwfdb.notes import note
 from afwfdb.values import TEXT_FS, Rhythm, rescale
 
 LINE = re.compile(
@@ -69,11 +70,13 @@ def parse(blocks: Iterable[Block], name: str, fs: float | None = None) -> Rhythm
             samples.append(sample)
     if not samples:
         raise InputError(f"{name} is empty; did the command before this one fail?")
-    fs = fs or TEXT_FS
+    fs, is_stated = fs or TEXT_FS, bool(fs)
     time_column, times = np.array(seconds), np.array(samples)
     if np.any(np.abs(times / fs - time_column) > _ROUNDING):
         if np.any(np.diff(time_column) < 0) or time_column[-1] * fs >= limits.SAMPLE:
             raise InputError(f"{name}: its times and sample numbers disagree")
+        if is_stated:
+            note(f"{name}: its samples do not count at {fs:g} Hz; using its elapsed times")
         times = np.rint(time_column * fs).astype(np.int64)
     return Rhythm(
         times[list(labels)], np.array(list(labels.values()), dtype=str), fs, int(times[-1])

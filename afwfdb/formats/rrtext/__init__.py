@@ -1,7 +1,7 @@
 """RR intervals as devices and spreadsheets save them (docs/input.md).
 
-`sample` takes the first rows, `layout` infers from them what the columns mean, and `series` reads
-all rows by that layout. Since the sample is of a fixed size, a live pipe reads as a file does.
+`sample` takes the first rows, `inference` finds their `layout`, and `series` reads all rows by
+it. Since the sample is of a fixed size, a live pipe reads as a file does.
 """
 
 from dataclasses import dataclass

@@ -11,7 +11,8 @@ from afwfdb.errors import InputError
 from afwfdb.formats.codes import BEATS, MNEMONICS, among
 from afwfdb.formats.convert import rhythm_label
 from afwfdb.formats.rrtext import Hints, cells, polar, sample
-from afwfdb.formats.rrtext.layout import Layout, infer, lengths, unit_seconds
+from afwfdb.formats.rrtext.inference import infer
+from afwfdb.formats.rrtext.layout import Layout, lengths, unit_seconds
 from afwfdb.formats.text import Block
 from afwfdb.notes import counted, note
 from afwfdb.values import TEXT_FS, UNLABELLED, Bools, Floats, Ints, RRSeries, Strings, repeated

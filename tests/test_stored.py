@@ -1,0 +1,47 @@
+"""Files written by earlier releases still open whole. Never rewrite those in tests/stored."""
+
+import json
+import shutil
+
+import pytest
+
+from tests.helpers import ROOT, rows
+
+STORED = ROOT / "tests/stored"
+
+
+@pytest.fixture(autouse=True)
+def stored(workplace):
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+
+
+def test_rr_stream_1(sh):
+    assert rows(sh("rr2dat rr-1.txt")) == rows((STORED / "rr-1.txt").read_text())
+    assert "record=old fs=250" in sh("rr2dat rr-1.txt")
+
+
+def test_scored_stream_and_annotations_1(sh):
+    (from_scores,) = sh.json("afreport --json scored-1.txt")["records"]
+    (from_file,) = sh.json("afreport --json -r old -a af1")["records"]
+    assert from_scores["episodes"] == from_file["episodes"] != []
+
+
+def test_templates_1(sh):
+    classes = json.loads((STORED / "templates-1.json").read_text())["classes"]
+    sizes = [int(row[1]) for row in rows(sh("afmktmpl --list -T templates-1.json"))[1:]]
+    assert sizes == [sum(entry["rr"]["counts"]) for entry in classes] and sum(sizes) == 100
+
+
+def test_model_1(sh):
+    """A model of two layers, whose output pins the meaning of every feature."""
+    scored = sh("afdetect --model model-1.json --scores rr-1.txt")
+    ours, theirs = (
+        [float(row[4]) for row in rows(text)]
+        for text in (scored, (STORED / "scored-1.txt").read_text())
+    )
+    assert ours == pytest.approx(theirs, abs=0.01)
+
+
+def test_scores_1(sh):
+    before = json.loads((STORED / "scores-1.json").read_text())["tests"][0]["gross"]
+    assert before.items() <= sh.gross("afscore --sum scores-1.json").items()
