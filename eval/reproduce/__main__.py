@@ -1,0 +1,46 @@
+"""``python -m eval.reproduce FOLDER``, with the databases on the WFDB path."""
+
+import sys
+import time
+
+from afwfdb.records.path import locate
+from eval.lab import Lab, fill, write_page
+from eval.reproduce import comparison, ghodrati, lian, linker, model, raw_ecg, tateno
+
+_OPENING = """# Results
+
+`make reproduce DB=FOLDER` writes this page from the output of the commands; edit `eval/reproduce/`
+instead. Percentages are by beat with flutter as non-AF, unless a section says otherwise.
+[methods.md](methods.md) cites the papers and gives our reading of each.
+
+The data are from PhysioNet (Goldberger et al., Circulation 101:e215, 2000), as labelled by the
+authors of each database: afdb (MIT-BIH Atrial Fibrillation), mitdb (MIT-BIH Arrhythmia), nsrdb
+(MIT-BIH Normal Sinus Rhythm) and nsr2db (Normal Sinus Rhythm RR Interval).
+"""
+
+
+def main(folder: str) -> None:
+    """Rewrite docs/results.md, and the tables of the README, docs/model.md and docs/input.md."""
+    lab, started = Lab(folder), time.monotonic()
+
+    def progress(what: str) -> None:
+        print(f"reproduce: {what} done after {time.monotonic() - started:.0f} s", file=sys.stderr)
+
+    results = comparison.Comparison(lab)
+    sections = [_OPENING, comparison.section(results)]
+    fill("README.md", {"headline": comparison.headline(results)})
+    fill("docs/model.md", model.blocks(lab, results))
+    progress("all methods")
+    if all(locate(f"mitdb/{name}.dat") for name in raw_ecg.RECORDS):
+        fill("docs/input.md", {"raw-ecg": raw_ecg.block(lab)})
+        progress("raw ECG")
+    else:
+        print("reproduce: mitdb lacks its signals; kept the table on raw ECG", file=sys.stderr)
+    for paper in (tateno, lian, ghodrati, linker):
+        sections.append(paper.section(lab))
+        progress(paper.__name__.rpartition(".")[2])
+    write_page("docs/results.md", "\n".join(sections))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
