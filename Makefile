@@ -25,6 +25,7 @@ help:
 $(VENV)/.base: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(PY) -m pip install --quiet --editable .
+	@mkdir -p $(VENV)/share/man/man1 && ln -sf $(abspath man)/*.1 $(VENV)/share/man/man1/
 	@touch $@
 
 # One stamp for each extra of setup.cfg.
