@@ -9,9 +9,20 @@ import numpy as np
 
 from afwfdb.detectors.windows import running_sum
 from afwfdb.errors import InputError
+from afwfdb.formats.codes import among
 from afwfdb.records.path import record_list
 from afwfdb.records.source import Source
-from afwfdb.values import MAX_GAP, UNLABELLED, Floats, Ints, RRSeries, States, is_af, is_unknown
+from afwfdb.values import (
+    MAX_GAP,
+    UNLABELLED,
+    Bools,
+    Floats,
+    Ints,
+    RRSeries,
+    States,
+    is_af,
+    is_unknown,
+)
 
 IGNORE = -1  # the label of an interval whose rhythm is unknown; AF is 1 and the rest 0
 
@@ -66,6 +77,14 @@ class Tape:
         return self.series.seconds.clip(max=MAX_GAP)
 
     @cached_property
+    def ectopic(self) -> Bools:
+        """Where at least an eighth of the beats nearby are typed as premature or escape beats.
+
+        Types only say where to draw examples from; the network never sees them.
+        """
+        return running_sum(np.pad(among(self.series.beat, "VErFASaJ"), 32), 65) > 8
+
+    @cached_property
     def places(self) -> dict[str, Ints]:
         """Rows to centre a crop on, by what is found there."""
         label = self.label
@@ -74,6 +93,7 @@ class Tape:
         unrest = running_sum(np.pad(restless & (label == 0), 32), 65)[rows]
         return {
             "any": rows[label[rows] != IGNORE],
+            "ectopy": rows[self.ectopic[rows] & (label[rows] == 0)],
             "change": np.flatnonzero((label[1:] == 1) != (label[:-1] == 1)),
             "irregular": rows[unrest >= max(np.quantile(unrest, 0.9), 6)],
         }

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from afwfdb.detectors.net import SHORTEST, Planes, features
 from afwfdb.errors import InputError
-from afwfdb.values import Bools, Floats, States
+from afwfdb.values import Bools, Floats, Ints, States
 from eval.net import faults, rhythms
 from eval.net.corpus import IGNORE, Tape
 from eval.net.rhythms import alternation, log_uniform
@@ -23,6 +23,11 @@ def _cut(rng: Generator, rr: Floats, n: int) -> Floats:
     return rr.take(np.arange(n) + rng.integers(max(len(rr) - n, 1)), mode="wrap")
 
 
+def _crop(rng: Generator, tape: Tape, rows: Ints, n: int) -> Example:
+    start = np.clip(rng.choice(rows) - rng.integers(n), 0, max(len(tape.label) - n, 0))
+    return tape.seconds[start : start + n], tape.label[start : start + n]
+
+
 def _labelled(rr: Floats, af: bool | Bools) -> Example:
     return rr, np.broadcast_to(af, rr.shape).astype(np.int8)
 
@@ -35,18 +40,21 @@ class Examples:
         groups = [tape.group for tape in self.tapes]
         weights = np.array([GROUPS[group] / groups.count(group) for group in groups])
         self.odds = np.cumsum(weights) / weights.sum()
+        # A record counts by the square root of its ectopy, so that a few cannot fill the batches.
+        self.ectopy_odds = np.cumsum([len(tape.places["ectopy"]) ** 0.5 for tape in self.tapes])
         audited = [tape for tape in self.tapes if tape.group != "ltafdb qrs"]
         self.af_sources = [tape.af for tape in audited if len(tape.af) >= 1000]
         self.other_sources = [tape.other for tape in audited if len(tape.other) >= 1000]
         if not self.af_sources or not self.other_sources:
             raise InputError("training needs a record with 1000 intervals of AF, and one of non-AF")
         self.kinds: list[tuple[float, Callable[[Generator, int], Example]]] = [
-            (46, self.real),
+            (42, self.real),
+            (9 * bool(self.ectopy_odds[-1]), self.real_ectopy),
             (16, self.paroxysms),
             (10, self.plain_af),
-            (7, self.af_with_ectopy),
+            (6, self.af_with_ectopy),
             (1, self.paced_af),
-            (12, self.ectopy),
+            (14, self.ectopy),
             (5, self.sinus_arrhythmia),
             (3, self.flutter),
             (2, self.block),
@@ -57,9 +65,12 @@ class Examples:
         """A stretch of a record, often at a change of rhythm or where non-AF is irregular."""
         tape = self.tapes[int(self.odds.searchsorted(rng.random() * self.odds[-1]))]
         rows = tape.places[("any", "any", "change", "irregular", "irregular")[rng.integers(5)]]
-        rows = rows if len(rows) else tape.places["any"]
-        start = np.clip(rng.choice(rows) - rng.integers(n), 0, max(len(tape.label) - n, 0))
-        return tape.seconds[start : start + n], tape.label[start : start + n]
+        return _crop(rng, tape, rows if len(rows) else tape.places["any"], n)
+
+    def real_ectopy(self, rng: Generator, n: int) -> Example:
+        """A stretch of a record with dense ectopy outside AF."""
+        tape = self.tapes[int(self.ectopy_odds.searchsorted(rng.random() * self.ectopy_odds[-1]))]
+        return _crop(rng, tape, tape.places["ectopy"], n)
 
     def plain_af(self, rng: Generator, n: int) -> Example:
         """Real AF, made more or less irregular; now and then simulated AF."""
@@ -81,7 +92,7 @@ class Examples:
 
     def _sinus(self, rng: Generator, n: int) -> Floats:
         if rng.random() < 0.5:
-            return rhythms.sinus(rng, n, log_uniform(rng, 0.003, 0.06))
+            return rhythms.sinus(rng, n, log_uniform(rng, 0.005, 0.08))
         return _cut(rng, self.other_sources[rng.integers(len(self.other_sources))], n)
 
     def ectopy(self, rng: Generator, n: int) -> Example:

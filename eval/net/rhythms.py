@@ -86,16 +86,18 @@ def with_block(rng: Generator, rr: Floats) -> Floats:
     return result
 
 
-def _ectopic_rows(rng: Generator, n: int) -> tuple[Ints, Ints, Bools]:
+def _ectopic_rows(rng: Generator, n: int, densest: float) -> tuple[Ints, Ints, Bools]:
     """The ectopic beats, the event of each, and whether it ends its event."""
-    between = rng.geometric(log_uniform(rng, 0.04, 0.7), n)
+    between = rng.geometric(log_uniform(rng, 0.04, densest), n)
     # Repeating the last spacing gives bigeminy and trigeminy.
     between = between[
         np.cumsum(rng.random(n) < np.where(rng.random() < 0.5, 1, rng.uniform(0.1, 1))) % n
     ]
-    between = np.where(
-        rng.random(n) < rng.choice([0, 0.5, 0.9], p=[0.6, 0.2, 0.2]), rng.integers(1, 4), between
-    )
+    if densest > 0.5:
+        patterned = rng.random(n) < rng.choice([0, 0.5, 0.9], p=[0.5, 0.25, 0.25])
+        between = np.where(patterned, rng.integers(1, 4), between)
+    if rng.random() < 0.3:  # in bursts
+        between += (rng.random(n) < rng.uniform(0.05, 0.3)) * rng.geometric(0.06, n)
     size = rng.geometric(rng.choice([1, 0.9, 0.7, 0.4], p=[0.35, 0.3, 0.25, 0.1]), n)
     end = np.cumsum(between + size)
     events = int(end.searchsorted(n - 1))
@@ -106,13 +108,16 @@ def _ectopic_rows(rng: Generator, n: int) -> tuple[Ints, Ints, Bools]:
 
 def with_ectopy(rng: Generator, rr: Floats, in_af: bool = False) -> Floats:
     """Premature beats from up to three foci: single, in patterns and in runs."""
-    rows, event, is_last = _ectopic_rows(rng, len(rr))
+    rows, event, is_last = _ectopic_rows(rng, len(rr), 0.3 if in_af else 0.9)
     foci = rng.integers(1, 4)
     focus = rng.choice(foci, len(rr), p=rng.dirichlet(np.ones(foci)))[event]
     ventricular = (in_af | (rng.random(foci) < 0.5))[focus]
     mean = float(rr.mean())
     coupling = (rng.uniform(0.45, 0.85, foci) * mean**0.7 * 0.8**0.3).clip(0.28, 0.88 * mean)[focus]
     coupling *= rng.lognormal(0, log_uniform(rng, 0.015, 0.09 if in_af else 0.16), len(rows))
+    if not in_af:  # the coupling wanders, and follows the cycle before
+        coupling *= np.exp(rng.uniform(0, 0.08) * drift(rng, len(rr), rng.uniform(10, 100)))[rows]
+        coupling *= (rr[rows - 1] / mean) ** rng.random()
     in_run = np.diff(event, prepend=-1) == 0
     coupling[in_run] *= rng.uniform(0.75, 1.05)
     result = rr.copy()
@@ -125,6 +130,10 @@ def with_ectopy(rng: Generator, rr: Floats, in_af: bool = False) -> Floats:
     # A ventricular beat leaves the sinus node alone; an atrial one resets it.
     reset = rng.uniform(0, 0.35) * rr[after] * rng.uniform(rng.random(), 1, len(last))
     result[after] += np.where(ventricular[is_last] & ~in_run[is_last], early, reset)
+    # Neither pause is exact, and the sinus node then takes a beat or two to settle.
+    unrest = log_uniform(rng, 0.005, 0.09)
+    result[after] *= rng.lognormal(0, unrest, len(after))
+    result[(after + 1) % len(rr)] *= rng.lognormal(rng.normal(0, 0.03), unrest / 2, len(after))
     if rng.random() < 0.3:  # interpolated beats have no pause
         squeezed = (rng.random(len(last)) < rng.random()) & (early > 0.33) & ~in_run[is_last]
         rows, late = after[squeezed], rng.uniform(0, 0.15) * rng.uniform(0.5, 1, squeezed.sum())

@@ -36,9 +36,12 @@ def _tape(group: str, rr: Floats, label: States) -> Tape:
 
 
 def hard_sets(tapes: Sequence[Tape], seed: int = 1) -> Iterator[Tape]:
-    """The tapes with detector errors, as 30-second strips, and mixed with simulated rhythms."""
+    """The tapes' dense ectopy; the tapes with detector errors, as strips, and with simulation."""
     rng = np.random.default_rng(seed)
     for tape in tapes:
+        for state, name in ((0, "dense ectopy, no AF"), (1, "dense ectopy in AF")):
+            if (chosen := tape.ectopic & (tape.label == state)).sum() >= 200:
+                yield Tape(name, replace(tape.series, rhythm=_LABELS[np.where(chosen, state, -1)]))
         if tape.group in ("ltafdb", "own"):
             noisy = faults.with_errors(rng, tape.seconds, tape.label, 0.02, 0.02)
             yield _tape("2% missed, 2% false", *noisy)
