@@ -21,9 +21,10 @@ from eval.lab import ROOT, Lab, table, write_page
 
 METHODS = ("net", "ks", "cv", "rdr", "laplace", "gauss", "afd", "sd", "med", "petrenas")
 DAY, ARCHIVE = "-r ltafdb/00 -a atr", "-R nsr2db/RECORDS -a ecg"
-_READ_ALL = (
-    "import wfdb; [wfdb.rdann({0!r} + r, 'ecg') for r in open({0!r} + 'RECORDS').read().split()]"
-)
+_READ_ALL = """import wfdb
+for name in open({0!r} + "RECORDS").read().split():
+    wfdb.rdann({0!r} + name, "ecg")
+"""
 _FORTNIGHT_DAYS, _RECORDINGS = 14, 10_000
 
 
