@@ -82,6 +82,6 @@ def test_examples_are_seeded_and_of_both_classes():
 @pytest.mark.skipif(not importlib.util.find_spec("torch"), reason="PyTorch is optional")
 def test_training_on_own_records(sh):
     sh("afsim -r mine -t 2:0:0; afsim -r new --seed 5; rr2dat -r mine -a atr > mine.rr")
-    sh(f"PYTHONPATH={ROOT} {sys.executable} -m eval.train -o mine.json --steps 150 mine.rr")
+    sh(f"PYTHONPATH={ROOT} {sys.executable} -m eval.train -o mine.json --steps 600 mine.rr")
     assert "NumPy against PyTorch" in sh.err
     assert sh.gross("afdetect --model mine.json -r new | afscore -r new -a atr -")["f1"] > 85

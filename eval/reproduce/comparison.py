@@ -109,6 +109,9 @@ the median over records of its absolute value, in points.
 
 ### afdb
 
+Its beats often end before the length in the header. EC57 runs an open reference episode on to that
+length, which lowers the duration Se of every method.
+
 {_with_af(results, "afdb")}
 
 ### mitdb
