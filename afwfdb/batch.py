@@ -54,6 +54,7 @@ def run_batch(
 
 
 def _leave(number: int, _frame: object) -> None:
+    signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clean-up short
     raise SystemExit(128 + number)
 
 

@@ -154,7 +154,7 @@ def test_cluster_equals_local_run_though_a_worker_is_killed(sh, many, cluster):
     with sh.start(f"afdetect {many} -o x -d there --scheduler {address}") as process:
         wait_for(Path("there/db/5.x").exists)
         workers[0].kill()
-        assert len(contents("there")) < 60
+        assert len(os.listdir("there/db")) < 60
     assert process.returncode == 0
     assert {p: data for p, data in contents("there").items() if p.suffix == ".x"} == contents(
         "here"

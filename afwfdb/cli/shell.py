@@ -129,6 +129,7 @@ class _Terminated(BaseException):
 
 
 def _terminate(number: int, _frame: object) -> None:
+    signal.signal(number, signal.SIG_IGN)
     raise _Terminated(number)
 
 
