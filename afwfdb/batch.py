@@ -21,7 +21,6 @@ T = TypeVar("T")
 class Outcome(Generic[T]):
     """What became of one record: a value or an error, and the notes made on the way."""
 
-    record: str
     value: T | None
     error: AfwfdbError | None
     notes: list[str]
@@ -32,12 +31,12 @@ def attempt(task: Callable[[str], T], record: str) -> Outcome[T]:
     notes: list[str] = []
     try:
         with listen(notes.append):
-            return Outcome(record, task(record), None, notes)
+            return Outcome(task(record), None, notes)
     except AfwfdbError as error:
         named = record in str(error) or os.path.basename(record) + "." in str(error)
-        return Outcome(record, None, error if named else type(error)(f"{record}: {error}"), notes)
+        return Outcome(None, error if named else type(error)(f"{record}: {error}"), notes)
     except MemoryError:
-        return Outcome(record, None, InputError(f"{record}: out of memory"), notes)
+        return Outcome(None, InputError(f"{record}: out of memory"), notes)
 
 
 def run_batch(
@@ -133,5 +132,5 @@ def _run_in_processes(
                         workers.stop(connection)
                         idle.append(workers.start())
                         error = InputError(f"{records[index]}: its worker died; out of memory?")
-                        done[index] = Outcome(records[index], None, error, [])
+                        done[index] = Outcome(None, error, [])
             yield done.pop(due)

@@ -57,5 +57,5 @@ def _result(record: str, future: Any) -> Outcome[Any]:
     try:
         outcome: Outcome[Any] = future.result()
     except Exception as error:  # a lost scheduler, or a record that killed several workers
-        return Outcome(record, None, InputError(f"{record}: failed on the cluster: {error}"), [])
+        return Outcome(None, InputError(f"{record}: failed on the cluster: {error}"), [])
     return outcome

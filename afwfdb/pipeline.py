@@ -55,10 +55,9 @@ class Pipeline:
             rule = self.detector.af_above, self.detector.cutoff, self.max_gap
             yield from rrstream.format_scores(decisions, self.method, *rule)
         elif not self.annotator:
-            header_fs = float(first.about.get("header-fs", first.fs))
             for change in rhythm_changes(decisions):
                 marks = convert.from_rhythm(change)
-                yield rhythmstream.format_annotations(marks, first.fs, header_fs)
+                yield rhythmstream.format_annotations(marks, first.fs, first.header_fs)
 
     def _claim(self, series: RRSeries, written: set[str]) -> None:
         name = output_name(series.about.get("record", ""))

@@ -16,7 +16,7 @@ from afwfdb.formats.templates import (
     rate_class,
 )
 from afwfdb.notes import note
-from afwfdb.values import MAX_GAP, Ints, RRSeries, is_af
+from afwfdb.values import MAX_GAP, Ints, RRSeries, is_af, whole_blocks
 
 BLOCK = 50
 
@@ -24,11 +24,8 @@ BLOCK = 50
 def af_blocks(series: RRSeries, block: int) -> Ints:
     """Consecutive blocks of intervals inside unbroken reference AF, one in each row."""
     usable = is_af(series.rhythm) & (series.seconds <= MAX_GAP)
-    starts = np.flatnonzero(~(usable & np.roll(usable, 1) & series.joined))
-    lengths = np.diff(starts, append=len(series))
-    place = np.arange(len(series)) - np.repeat(starts, lengths)
-    whole = usable & (place < np.repeat(lengths // block * block, lengths))
-    return series.rr[whole].reshape(-1, block)
+    rows = whole_blocks(~(usable & np.roll(usable, 1) & series.joined), block)
+    return series.rr[rows[usable[rows[:, 0]]]]
 
 
 def build_templates(records: Iterable[RRSeries], block: int = BLOCK, credit: str = "") -> Templates:

@@ -134,6 +134,11 @@ class RRSeries:
         return self.about.get("record", "-")
 
     @property
+    def header_fs(self) -> float:
+        """The frequency in the record's header, at which ``sN`` times count samples."""
+        return float(self.about.get("header-fs", self.fs))
+
+    @property
     def onset(self) -> Ints:
         """Sample of the beat that starts each interval."""
         return self.time - self.rr
@@ -264,6 +269,14 @@ class Rhythm:
 def rescale(samples: Ints, fs: float, to: float) -> Ints:
     """Sample numbers at another frequency, with halves rounded up as the WFDB library does."""
     return samples if fs == to else np.floor(samples * to / fs + 0.5).astype(np.int64)
+
+
+def whole_blocks(opens: Bools, size: int) -> Ints:
+    """The indexes of each whole block of `size`, counted afresh wherever a run `opens`."""
+    starts = np.flatnonzero(opens)
+    lengths = np.diff(starts, append=len(opens))
+    place = np.arange(len(opens)) - np.repeat(starts, lengths)
+    return np.flatnonzero(place < np.repeat(lengths // size * size, lengths)).reshape(-1, size)
 
 
 def starts_with(labels: Strings, prefix: str) -> Bools:

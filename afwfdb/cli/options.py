@@ -139,9 +139,9 @@ def text_records(args: Arguments) -> Iterator[Iterator[RRSeries]]:
             yield from (map(part.of, pieces) for pieces in read_records(file, hints))
 
 
-def whole_series(pieces: Iterator[RRSeries], file: str = "-") -> RRSeries:
+def whole_series(pieces: Iterator[RRSeries]) -> RRSeries:
     """All pieces of a record as one."""
-    return RRSeries.join(collect(pieces, display_name(file)))
+    return RRSeries.join(collect(pieces, display_name("-")))
 
 
 class Exclusions:

@@ -27,10 +27,6 @@ class Segments(Detector):
     def context(self) -> Context:
         return Context(self.window, self.window)
 
-    @property
-    def cutoff(self) -> float:
-        return self.threshold
-
 
 @dataclass(frozen=True)
 class Afd(Segments):

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 from afwfdb import limits
 from afwfdb.errors import UsageError
@@ -52,6 +52,7 @@ class Detector(ABC):
     """
 
     af_above: ClassVar[bool] = True  # AF is a score over the threshold; else one not over it
+    threshold: float | None
 
     @property
     @abstractmethod
@@ -59,9 +60,9 @@ class Detector(ABC):
         """The windows that `score` rates, and what else it needs."""
 
     @property
-    @abstractmethod
     def cutoff(self) -> float:
-        """The threshold in force."""
+        """The threshold in force. A method whose `threshold` may be None overrides this."""
+        return cast("float", self.threshold)
 
     @abstractmethod
     def score(self, series: RRSeries) -> Floats:
@@ -82,9 +83,9 @@ def check(condition: bool, message: str) -> None:
         raise UsageError(message)
 
 
-def check_window(window: int, least: int = 3, name: str = "window") -> None:
+def check_window(window: int) -> None:
     """Refuse a count of intervals that is too small or absurd."""
     check(
-        window == int(window) and least <= window <= limits.WINDOW,
-        f"the {name} must be from {least} to {limits.WINDOW} intervals, not {window}",
+        window == int(window) and 3 <= window <= limits.WINDOW,
+        f"the window must be from 3 to {limits.WINDOW} intervals, not {window}",
     )

@@ -35,10 +35,6 @@ class Cv(Detector):
     def context(self) -> Context:
         return Context(self.window, before=1)
 
-    @property
-    def cutoff(self) -> float:
-        return self.threshold
-
     def score(self, series: RRSeries) -> Floats:
         values = series.rr if self.series == "rr" else series.delta
         valid = np.ones(len(series), dtype=bool) if self.series == "rr" else series.joined

@@ -46,10 +46,6 @@ class Ks(Detector):
     def context(self) -> Context:
         return Context(self.window, self.step, before=1)
 
-    @property
-    def cutoff(self) -> float:
-        return self.threshold
-
     def score(self, series: RRSeries) -> Floats:
         test = Comparison(self, series)
         starts = np.arange(0, len(test.count), self.step)

@@ -41,10 +41,6 @@ class Laplace(Detector):
         return Context(self.window, self.window, before=self._memory + 2)
 
     @property
-    def cutoff(self) -> float:
-        return self.threshold
-
-    @property
     def _memory(self) -> int:
         return memory(self.alpha, 1e-9)
 

@@ -42,10 +42,6 @@ class Petrenas(Detector):
         return Context(before=reach + self.window, after=reach, shortest=2 * self.window)
 
     @property
-    def cutoff(self) -> float:
-        return self.threshold
-
-    @property
     def _memory(self) -> int:
         return memory(self.alpha, 1e-4)
 

@@ -24,8 +24,9 @@ class Span:
 
     def rows(self, series: RRSeries) -> slice:
         """The intervals that lie wholly inside."""
-        header_fs = float(series.about.get("header-fs", series.fs))
-        start, stop = (time.samples(series.fs, header_fs) for time in (self.start, self.stop))
+        start, stop = (
+            time.samples(series.fs, series.header_fs) for time in (self.start, self.stop)
+        )
         if start == 0 and not stop:
             return slice(None)
         first = len(series) if start is None else int(series.onset.searchsorted(start))

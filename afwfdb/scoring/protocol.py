@@ -20,6 +20,7 @@ from afwfdb.values import (
     is_af,
     is_flutter,
     is_unknown,
+    whole_blocks,
 )
 
 UNITS = ("beat", "duration", "episode", "window", "record")
@@ -86,11 +87,7 @@ class Protocol:
 
     def window_rows(self, series: RRSeries) -> Ints:
         """The rows of each whole window, laid out as the detectors lay out theirs."""
-        starts = np.flatnonzero(series.gaps(self.max_gap)[1])
-        lengths = np.diff(starts, append=len(series))
-        place = np.arange(len(series)) - np.repeat(starts, lengths)
-        whole = place < np.repeat(lengths // self.window * self.window, lengths)
-        return np.flatnonzero(whole).reshape(-1, self.window)
+        return whole_blocks(series.gaps(self.max_gap)[1], self.window)
 
     def window_classes(self, classes: States) -> States:
         """The class of each row: AF if over half are (Lian), or if all are (Linker)."""

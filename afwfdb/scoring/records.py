@@ -36,21 +36,22 @@ class Scorer:
         needs_beats = self.protocol.by in ("beat", "window")
         beats = self._beats(record) if needs_beats else None
         fs = beats.fs if beats is not None else record.header.fs or reference.fs
-        tallies = [self._comparison(record, test, fs).tally(beats) for test in self.tests]
+        reference = reference.on_clock(fs)
+        tallies = [self._comparison(record, reference, test).tally(beats) for test in self.tests]
         return record.name, tallies
 
     def epicmp_report(self, name: str, as_line: bool) -> str:
         """What ``epicmp -A`` prints for the one test annotator."""
         record = Record(name, self.fs)
-        fs = record.header.fs or record.rhythm(self.reference).fs
-        sides = self._comparison(record, self.tests[0], fs).epicmp_sides()
+        reference = record.rhythm(self.reference)
+        fs = record.header.fs or reference.fs
+        sides = self._comparison(record, reference.on_clock(fs), self.tests[0]).epicmp_sides()
         if as_line:
             return epicmp.line(record.name, *sides, fs)
         return epicmp.matrix(record.name, (self.reference, self.tests[0]), *sides, fs)
 
-    def _comparison(self, record: Record, test: str, fs: float) -> Comparison:
-        reference = record.rhythm(self.reference).on_clock(fs)
-        header = record.header
+    def _comparison(self, record: Record, reference: Rhythm, test: str) -> Comparison:
+        fs, header = reference.fs, record.header
         length = header.length and round(header.length * fs / (header.fs or fs))
         return Comparison(reference, self._test(record, test, fs), self.protocol, length, header.fs)
 

@@ -16,25 +16,24 @@ from afwfdb.values import AF, OTHER, UNLABELLED, Decisions, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Roc:
-    """One point for each threshold, from calling nothing AF to calling everything AF.
-
-    A threshold means what it does to afdetect: AF is a score over it or, where `af_above` is
-    false, a score not over it.
-    """
+    """One point for each threshold, from calling nothing AF to calling everything AF."""
 
     threshold: Floats
     tp: Ints
     fp: Ints
-    af_above: bool = True
 
     @classmethod
     def of(cls, af: Floats, other: Floats, af_above: bool = True) -> Roc:
-        """The curve for the scores of AF and of other rhythms."""
+        """The curve for the scores of AF and of other rhythms.
+
+        A threshold means what it does to afdetect: AF is a score over it or, where `af_above` is
+        false, a score not over it.
+        """
         threshold = np.append(-np.inf, np.unique(np.concatenate([af, other])))
         tp, fp = (np.sort(scores).searchsorted(threshold, side="right") for scores in (af, other))
         if af_above:
             return cls(threshold[::-1], len(af) - tp[::-1], len(other) - fp[::-1])
-        return cls(threshold, tp, fp, af_above)
+        return cls(threshold, tp, fp)
 
     @property
     def se(self) -> Floats:

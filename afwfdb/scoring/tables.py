@@ -41,7 +41,8 @@ def _bounds(name: str, intervals: dict[str, list[float] | None]) -> Iterator[tup
 def _totals(summary: Summary) -> Iterator[tuple[str, Summary]]:
     if len(summary["records"]) > 1:
         yield "Gross", summary["gross"]
-        yield from _bounds("95%", summary.get("interval", {})) if "interval" in summary else ()
+        if "interval" in summary:
+            yield from _bounds("95%", summary["interval"])
         yield "Average", summary["average"]
         for kind, error in summary["absolute_burden_error"].items():
             yield f"{kind.title()}|Error|", {"burden_error": error}
