@@ -12,10 +12,13 @@ SHELL := bash
 .DELETE_ON_ERROR:
 export PATH := $(abspath $(VENV))/bin:$(PATH)
 PY := $(abspath $(VENV))/bin/python
-DATA := WFDB="$(if $(filter http%,$(DB)),$(DB),$(abspath $(DB)))"
+BEATS := $(if $(filter http%,$(DB)),$(DB),$(abspath $(DB)))
+DATA := WFDB="$(BEATS)"
 # The databases with signals: a folder of them, or of archives beside a script that unpacks them.
 SIGNALS := $(abspath $(if $(wildcard $(ECG)/unpack),$(WORK)/ecg,$(ECG)))
-ALL_DATA := $(DATA)" $(SIGNALS)"
+ALL_DATA := WFDB="$(BEATS) $(SIGNALS)"
+# Both folders have svdb, and a record's signal must lie beside the first header on the path.
+SIGNALS_FIRST := WFDB="$(SIGNALS) $(BEATS)"
 
 .PHONY: help env demo test lint signals templates model finder ecg-model validate reproduce bench picture clean
 
@@ -70,7 +73,7 @@ finder: $(VENV)/.with-train signals
 	WFDB="$(SIGNALS)" aftrain -m finder --with-physionet -o afwfdb/data/finder.json
 
 ecg-model: $(VENV)/.with-train signals
-	$(ALL_DATA) aftrain -m ecg --with-physionet -o afwfdb/data/ecg.json
+	$(SIGNALS_FIRST) aftrain -m ecg --with-physionet -o afwfdb/data/ecg.json
 
 validate: $(VENV)/.with-train
 	$(DATA) aftrain --with-physionet --hold-out $(FOLD) --steps 7000 -o $(WORK)/validation.json
