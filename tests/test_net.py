@@ -12,7 +12,7 @@ from afwfdb.core.errors import UsageError
 from afwfdb.detectors import make_detector, net
 from afwfdb.detectors.decoding import probabilities
 from afwfdb.formats.native import model as model_file
-from afwfdb.formats.native.model import Episodes, Evidence
+from afwfdb.formats.native.model import Episodes
 from afwfdb.networks.forward import outputs
 from afwfdb.networks.layers import CEILING, UNIT
 from afwfdb.training.job import Job
@@ -28,7 +28,7 @@ BROKEN = series_of(SIMULATED.rr[500:1300], breaks={50: 700, 51: 1, 400: 2000})
 RULE = Episodes(shortest=2, episode_evidence=10, episode_span=8, gap_evidence=20, gap_span=12)
 WAVERING = replace(  # two layers, which change their mind every few beats
     afwfdb.read_model(str(ROOT / "tests/stored/model-1.json")),
-    rule=replace(RULE, episode_evidence=0, gap_evidence=0),
+    episodes=replace(RULE, episode_evidence=0, gap_evidence=0),
 )
 
 
@@ -44,13 +44,13 @@ def test_version_1_equals_the_obvious_loop(logit):
     mean = [np.mean(near(logit, i, 4)) for i in range(len(logit))]
     evidence = np.array([max(near(mean, i, 32)) for i in range(len(logit))])
     expected = 1 / (1 + np.exp(-np.minimum(logit, np.maximum(2 * (evidence - 1.5), -1))))
-    found = afwfdb.detect(BROKEN, model=replace(MODEL, rule=Evidence(4, 32, 1.5)))
+    found = afwfdb.detect(BROKEN, model=replace(MODEL, smoothing=4, support=32, margin=1.5))
     np.testing.assert_allclose(found.score, expected, rtol=1e-9)
     assert expected.min() < 0.1 and expected.max() > 0.9
 
 
 def test_version_2_keeps_the_probabilities_of_clear_episodes(logit):
-    found = afwfdb.detect(BROKEN, model=replace(MODEL, rule=RULE))
+    found = afwfdb.detect(BROKEN, model=replace(MODEL, episodes=RULE))
     kept = found.af == (np.array(logit) > 0)
     np.testing.assert_allclose(found.score[kept], 1 / (1 + np.exp(-np.array(logit)[kept])))
     assert kept.mean() > 0.98

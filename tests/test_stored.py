@@ -2,9 +2,11 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
+import afwfdb
 from tests.helpers import ROOT, rows
 
 STORED = ROOT / "tests/stored"
@@ -42,6 +44,14 @@ def test_model_1(sh):
         for text in (scored, (STORED / "scored-1.txt").read_text())
     )
     assert ours == pytest.approx(theirs, abs=0.01)
+
+
+def test_model_1_keeps_its_attributes():
+    model, stated = afwfdb.read_model("model-1.json"), json.loads(Path("model-1.json").read_text())
+    names = ("threshold", "smoothing", "support", "margin", "training")
+    values = [getattr(model, name) for name in names]
+    assert values == [stated[name] for name in names]
+    assert type(model)(model.layers, *values).rule == model.rule
 
 
 def test_model_2(sh):

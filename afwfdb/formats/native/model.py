@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from functools import cache, cached_property
 from typing import Any
 
@@ -61,12 +61,24 @@ _RULES = {1: Evidence, 2: Episodes}  # by version
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Layers, the rule that turns their logits into probabilities, and the threshold of AF."""
+    """Layers, the threshold of AF, and the `rule` that turns their logits into probabilities.
+
+    That is `episodes`, or without it the `Evidence` of the three fields of version 1.
+    """
 
     layers: tuple[Layer, ...]
     threshold: float
-    rule: Evidence | Episodes
-    training: Mapping[str, Any]
+    smoothing: int = 0
+    support: int = 0
+    margin: float = 0.0
+    training: Mapping[str, Any] = field(default_factory=dict)
+    episodes: Episodes | None = None
+
+    @cached_property
+    def rule(self) -> Evidence | Episodes:
+        """The rule in force. Setting a field of version 1 brings that version's rule back."""
+        evidence = Evidence(self.smoothing, self.support, self.margin)
+        return self.episodes if self.episodes and evidence == Evidence(0, 0, 0.0) else evidence
 
     @cached_property
     def stride(self) -> int:
@@ -86,15 +98,15 @@ def dumps(model: Model) -> bytes:
     return documents.dumps("model", version, {**body, "layers": encode(model.layers)}, indent=1)
 
 
-def _rule(document: dict[str, Any]) -> Evidence | Episodes:
+def _rule(document: dict[str, Any]) -> dict[str, Any]:
+    """The fields of `Model` that hold the rule."""
     kind = _RULES[document["version"]]
     values: dict[str, Any] = {}
-    for field in fields(kind):
-        given = document[field.name]
-        values[field.name] = whole(given, 0, 1000) if field.type == "int" else float(given)
-        require(abs(values[field.name]) < 1e6, f"its {field.name} is impossible")
-    rule: Evidence | Episodes = kind(**values)
-    return rule
+    for entry in fields(kind):
+        given = document[entry.name]
+        values[entry.name] = whole(given, 0, 1000) if entry.type == "int" else float(given)
+        require(abs(values[entry.name]) < 1e6, f"its {entry.name} is impossible")
+    return {"episodes": Episodes(**values)} if kind is Episodes else values
 
 
 def loads(data: bytes, name: str) -> Model:
@@ -104,7 +116,7 @@ def loads(data: bytes, name: str) -> Model:
         require(spacings(layers)[-1] == 1, "it does not end in one score for each interval")
         threshold = float(document["threshold"])
         require(0 <= threshold <= 1, "its threshold is impossible")
-        model = Model(layers, threshold, _rule(document), document["training"])
+        model = Model(layers, threshold, training=document["training"], **_rule(document))
         require(model.reach <= limits.WINDOW, "it looks too far")
         return model
 

@@ -71,7 +71,7 @@ def _model(job: Job, tapes: Sequence[Tape], other: Model) -> bytes:
     if job.adapt:
         training["adapted from"] = _history(other)
         return model_file.dumps(replace(other, layers=layers, training=training))
-    return model_file.dumps(Model(layers, 0.5, RULE, training))
+    return model_file.dumps(Model(layers, 0.5, training=training, episodes=RULE))
 
 
 def train(job: Job) -> Trained:
