@@ -44,7 +44,8 @@ def test_version_1_equals_the_obvious_loop(logit):
     mean = [np.mean(near(logit, i, 4)) for i in range(len(logit))]
     evidence = np.array([max(near(mean, i, 32)) for i in range(len(logit))])
     expected = 1 / (1 + np.exp(-np.minimum(logit, np.maximum(2 * (evidence - 1.5), -1))))
-    found = afwfdb.detect(BROKEN, model=replace(MODEL, smoothing=4, support=32, margin=1.5))
+    older = replace(MODEL, smoothing=4, support=32, margin=1.5, episodes=None)
+    found = afwfdb.detect(BROKEN, model=older)
     np.testing.assert_allclose(found.score, expected, rtol=1e-9)
     assert expected.min() < 0.1 and expected.max() > 0.9
 

@@ -76,9 +76,8 @@ class Model:
 
     @cached_property
     def rule(self) -> Evidence | Episodes:
-        """The rule in force. Setting a field of version 1 brings that version's rule back."""
-        evidence = Evidence(self.smoothing, self.support, self.margin)
-        return self.episodes if self.episodes and evidence == Evidence(0, 0, 0.0) else evidence
+        """The rule in force."""
+        return self.episodes or Evidence(self.smoothing, self.support, self.margin)
 
     @cached_property
     def stride(self) -> int:
