@@ -158,7 +158,6 @@ def test_the_pause_is_on_the_tachogram(sh, shared):
     assert 'path class="pause few"' in made and ">6.00 s</text>" in made
 
 
-@pytest.mark.xfail(strict=True, reason="net carries the episode 11 s past the pause, into flutter")
 def test_the_pause_ends_its_episode(sh, shared):
     assert "ends episode" in sh(f"afreport {shared}/inputs/pause.txt --html -")
 

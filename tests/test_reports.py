@@ -15,7 +15,7 @@ from afwfdb.formats.wfdb.times import Clock
 from afwfdb.reports import words
 from afwfdb.reports.figures import figures_of
 from afwfdb.reports.labels import tidied
-from afwfdb.reports.summary import Report
+from afwfdb.reports.summary import Origin, Report
 from tests.helpers import rhythm_of, rows, series_of, write_record
 
 
@@ -124,6 +124,22 @@ def test_a_pause_is_an_interval_and_a_gap_is_none():
 def test_a_pause_inside_an_episode_does_not_end_it():
     found = figures(series_of([500] * 20 + [4000] + [500] * 20), "0 AFIB, 24001 UNK")
     assert [pause["ends_episode"] for pause in found["pauses"]] == [None]
+
+
+@pytest.mark.parametrize(
+    ("late", "annotator", "ends"),
+    [
+        ([500] * 20, None, 1),
+        ([500] * 20, "atr", None),
+        ([500] * 40, None, None),
+        ([400, 600] * 10, None, None),
+    ],
+)
+def test_a_method_may_end_an_episode_a_few_steady_beats_after_its_pause(late, annotator, ends):
+    series = series_of([400, 600] * 10 + [4000] + late + [500] * 10)
+    labels = f"0 AFIB, {14001 + sum(late)} N, {19001 + sum(late)} UNK"
+    found = figures(series, labels, origin=Origin(labels=annotator))
+    assert [pause["ends_episode"] for pause in found["pauses"]] == [ends]
 
 
 def test_noise_in_normal_subjects_is_no_pause(sh, physionet):

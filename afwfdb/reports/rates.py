@@ -14,6 +14,7 @@ from afwfdb.scoring.spans import Spans
 
 AVERAGED = 8  # intervals in a lowest or highest rate, so that no single early beat makes one
 _NEAR = 5  # beats between a pause and the end of an episode, which a method places no better
+_LATE, _STEADY = 32, 0.05  # or so many, if the median change between their intervals is under this
 
 
 def sums(terms: NDArray[Any], first: Ints, stop: Ints) -> Floats:
@@ -111,10 +112,27 @@ class Rates:
     def ended_episodes(self) -> Ints:
         """For each pause the number, from 1, of the episode that it ends, or else 0."""
         rows, report = self.pause_rows, self.report
-        before, after = (rows - _NEAR).clip(0), (rows + _NEAR).clip(None, len(report.series) - 1)
+        before, after = (rows - _NEAR).clip(0), self._rows_after_end(rows)
         unbroken = sums(~(report.series.joined & report.sound), before + 1, after + 1) == 0
         ends = (sums(self.in_af, before, rows + 1) > 0) & self.outside_af[after] & unbroken
         return np.where(ends, report.episodes.start.searchsorted(self.pauses.stop, "right"), 0)
+
+    def _rows_after_end(self, pauses: Ints) -> Ints:
+        """For each pause, the row by which AF must be over if the pause ended it.
+
+        A method can carry an episode on into the steady rhythm that follows. Labels are exact.
+        """
+        series = self.report.series
+        after: Ints = (pauses + _NEAR).clip(None, len(series) - 1)
+        if self.report.origin.labels is not None:
+            return after
+        others = np.append(np.flatnonzero(~self.in_af), len(series) + _LATE)
+        stops = others[others.searchsorted(pauses)]
+        for late in np.flatnonzero((stops > pauses + _NEAR) & (stops <= pauses + _LATE)):
+            changes = np.diff(np.log(series.seconds[pauses[late] + 1 : stops[late]]))
+            if np.median(np.abs(changes)) < _STEADY:
+                after[late] = stops[late]
+        return after
 
 
 def _throughout(chosen: Bools, count: int) -> Bools:
