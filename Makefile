@@ -45,7 +45,7 @@ env: $(VENV)/.base
 demo: env
 	@$(PY) -m eval.demo $(WORK) $(if $(RECORD),'$(RECORD)')
 
-test: $(VENV)/.with-test $(VENV)/.with-dask
+test: $(VENV)/.with-test
 	PYTHONDONTWRITEBYTECODE= $(PY) -m pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/.with-lint
@@ -78,10 +78,10 @@ ecg-model: $(VENV)/.with-train signals
 validate: $(VENV)/.with-train
 	$(DATA) aftrain --with-physionet --hold-out $(FOLD) --steps 7000 -o $(WORK)/validation.json
 
-reproduce: env signals
+reproduce: $(VENV)/.with-peers signals
 	$(ALL_DATA) $(PY) -m eval.reproduce $(WORK)/reproduce
 
-bench: env signals
+bench: $(VENV)/.with-peers signals
 	$(ALL_DATA) $(PY) -m eval.bench $(WORK)/bench
 
 picture: env

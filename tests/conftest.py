@@ -1,11 +1,13 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from tests.helpers import ROOT, Commands
+from tests import warm
+from tests.helpers import COMMANDS, ROOT, Commands
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -35,9 +37,19 @@ def physionet(shared, monkeypatch):
     return shared / "physionet"
 
 
+@pytest.fixture(scope="session")
+def stand_ins():
+    """The folders that go first on the PATH."""
+    if os.environ.get("AFWFDB_LAUNCH") or sys.platform != "linux":
+        yield []
+    else:
+        with warm.launchers(COMMANDS) as folder:
+            yield [folder]
+
+
 @pytest.fixture
-def sh():
-    return Commands()
+def sh(stand_ins):
+    return Commands(stand_ins)
 
 
 @pytest.fixture

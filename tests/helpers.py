@@ -12,25 +12,29 @@ from afwfdb.core.arrays import repeated
 from afwfdb.core.rhythm import Rhythm
 from afwfdb.core.series import RRSeries
 from afwfdb.formats.wfdb import convert, mit
+from tests.warm import NEEDS_LAUNCH
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMANDS = sorted(path.name for path in (ROOT / "bin").iterdir() if path.is_file())
 
 
-def environment():
-    folders = [ROOT / "bin", Path(sys.executable).parent, os.environ["PATH"]]
+def environment(*first):
+    folders = [*first, ROOT / "bin", Path(sys.executable).parent, os.environ["PATH"]]
     return {**os.environ, "PATH": os.pathsep.join(map(str, folders))}
 
 
 class Commands:
     """Runs a line of bash, and checks its exit status and that no traceback shows."""
 
+    def __init__(self, stand_ins=()):
+        self.stand_ins = stand_ins
+
     def __call__(self, line, stdin=b"", status=0):
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-ec", line],
             input=stdin.encode() if isinstance(stdin, str) else stdin,
             capture_output=True,
-            env=environment(),
+            env=environment(*(() if NEEDS_LAUNCH.search(line) else self.stand_ins)),
             timeout=300,
         )
         self.err = done.stderr.decode()
