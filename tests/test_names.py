@@ -49,6 +49,9 @@ def test_a_folder_of_records(sh, database):
     assert sh("rr2dat db") == sh("rr2dat db/ -j 2") == expected
     sh("rm db/RECORDS; echo 'notes, 2020' > db/notes.txt")
     assert sh("rr2dat db") == sh("rr2dat -R db") == expected
+    assert "left out 1 other file, such as notes.txt" in sh.err
+    sh("mv db/notes.txt db/r1.txt; rr2dat db")
+    assert "left out" not in sh.err
 
 
 @pytest.mark.parametrize("option", ["", "-R"])

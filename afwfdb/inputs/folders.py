@@ -10,7 +10,7 @@ from afwfdb.formats.files import read_bytes
 from afwfdb.formats.wfdb import convert, header, mit
 
 
-def _parts(folder: str, headers: list[str]) -> Iterator[str]:
+def named_by(folder: str, headers: list[str]) -> Iterator[str]:
     """The files that headers name: signals, and the headers of segments."""
     for file in headers:
         with suppress(InputError):  # whoever opens that record will say why
@@ -29,7 +29,7 @@ def _annotations(path: str) -> mit.Annotations | None:
 
 def _own_records(folder: str, files: list[str]) -> set[str]:
     headers = [file for file in files if file.endswith(".hea")]
-    parts = set(_parts(folder, headers))
+    parts = set(named_by(folder, headers))
     known = {file.removesuffix(".hea") for file in headers}
     records = {name for name in known if f"{name}.hea" not in parts}
     edfs = [file for file in files if header.is_edf(file)]

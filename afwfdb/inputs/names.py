@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError, UsageError
+from afwfdb.core.notes import counted, note
 from afwfdb.formats import registry
 from afwfdb.formats.files import read_bytes, same_file
 from afwfdb.formats.opened import Opened, record_of_file
@@ -121,17 +122,33 @@ def record_of(name: str, on_path: bool, annotated: bool = False) -> str:
     return name
 
 
-def _loose_files(folder: str) -> list[str]:
-    """The files in a folder that may each be a recording; none if it holds WFDB headers."""
-    try:
+def _files_in(folder: str) -> list[str]:
+    """What a folder holds; nothing if it has a list of its records."""
+    with suppress(OSError):
         files = sorted(os.listdir(path.from_here(folder)))
-    except OSError:
-        return []
-    if "RECORDS" in files or any(file.endswith(".hea") for file in files):
-        return []
+        return [] if "RECORDS" in files else files
+    return []
+
+
+def _loose_files(folder: str, files: list[str]) -> list[str]:
+    """Those of a folder's files that may each be a recording."""
     names = [posixpath.join(folder, file) for file in files if not _PAPERWORK.fullmatch(file)]
     here = ((name, path.from_here(name)) for name in names)
     return [name for name, local in here if os.path.isfile(local) and not is_annotation_file(local)]
+
+
+def _note_strays(folder: str, files: list[str], headers: list[str]) -> None:
+    """Say which files that may be recordings are passed over for a folder's WFDB records."""
+    from afwfdb.inputs.folders import named_by
+
+    own = {file.removesuffix(".hea") for file in headers}
+    own.update(named_by(path.from_here(folder), headers))
+    others = [f for f in files if not (own & {f, f.rpartition(".")[0]} or header.is_edf(f))]
+    if strays := _loose_files(folder, others):
+        note(
+            f"{folder} holds WFDB records, so only those are read; left out "
+            f"{counted(len(strays), 'other file')}, such as {posixpath.basename(strays[0])}"
+        )
 
 
 def _is_record_here(name: str) -> bool:
@@ -141,7 +158,10 @@ def _is_record_here(name: str) -> bool:
 
 def listed(name: str) -> list[str]:
     """The names in a list of records, or those of the recordings in a folder."""
-    if not (loose := _loose_files(name)):
+    held = _files_in(name)
+    if headers := [file for file in held if file.endswith(".hea")]:
+        _note_strays(name, held, headers)
+    if headers or not (loose := _loose_files(name, held)):
         try:
             return path.record_list(name)
         except InputError:
