@@ -14,7 +14,13 @@ from afwfdb.training.overlap import SHORTEST, overlaps
 
 # The list of records, and the annotator of their beats.
 TESTS = {"afdb/RECORDS": "qrs", "mitdb/RECORDS": "atr", "nsrdb/RECORDS": "atr"}
-SIGNALS = {"cinc2014/RECORDS": "atr", "aftdb/RECORDS": None}
+SIGNAL_TESTS = {"cinc2017/RECORDS-test": None, "ludb/RECORDS": None}
+SIGNALS = {
+    "cinc2014/RECORDS": "atr",
+    "aftdb/RECORDS": None,
+    "cinc2017/RECORDS-train": None,
+    "ptbxl/RECORDS": None,
+}
 
 
 def _read(listing: str, annotator: str | None) -> list[RRSeries]:
@@ -24,7 +30,8 @@ def _read(listing: str, annotator: str | None) -> list[RRSeries]:
 
 def main() -> None:
     """Print what was checked, and each shared recording."""
-    tests = [series for pair in TESTS.items() for series in _read(*pair)]
+    lists = TESTS | {name: annotator for name, annotator in SIGNAL_TESTS.items() if locate(name)}
+    tests = [series for pair in lists.items() for series in _read(*pair)]
     sets = {"net": [tape.series for tape in physionet_tapes() if tape.group != "ltafdb qrs"]}
     sets |= {name: _read(name, annotator) for name, annotator in SIGNALS.items() if locate(name)}
     shared = []
