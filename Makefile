@@ -29,16 +29,23 @@ help:
 	@echo 'make bench DB=FOLDER             rewrite docs/speed.md'
 	@echo 'make templates, model, finder, ecg-model, picture   rebuild what ships'
 
-$(VENV)/.base: setup.cfg pyproject.toml
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
-	$(PY) -m pip install --quiet --editable .
+
+# Compiling every installed module takes as long as installing, so Python compiles those it uses.
+unexport PYTHONDONTWRITEBYTECODE
+define install
+	$(PY) -m pip install --quiet --no-compile --editable '$1'
 	@mkdir -p $(VENV)/share/man/man1 && ln -sf $(abspath man)/*.1 $(VENV)/share/man/man1/
-	@touch $@
+	@touch $(VENV)/.base $@
+endef
+
+$(VENV)/.base: setup.cfg pyproject.toml | $(VENV)/pyvenv.cfg
+	$(call install,.)
 
 # One stamp for each extra of setup.cfg.
-$(VENV)/.with-%: $(VENV)/.base
-	$(PY) -m pip install --quiet --editable '.[$*]'
-	@touch $@
+$(VENV)/.with-%: setup.cfg pyproject.toml | $(VENV)/pyvenv.cfg
+	$(call install,.[$*])
 
 env: $(VENV)/.base
 
@@ -46,7 +53,7 @@ demo: env
 	@$(PY) -m eval.demo $(WORK) $(if $(RECORD),'$(RECORD)')
 
 test: $(VENV)/.with-test
-	PYTHONDONTWRITEBYTECODE= $(PY) -m pytest --numprocesses auto --maxprocesses 4
+	$(PY) -m pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/.with-lint
 	$(PY) -m ruff check .
