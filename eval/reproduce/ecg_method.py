@@ -11,7 +11,7 @@ import numpy as np
 from afwfdb.formats.files import write_atomic
 from eval.beats.databases import folder_of
 from eval.lab import Lab, each, fill, percent, table
-from eval.reproduce import ecg_strips
+from eval.reproduce import ecg_onsets, ecg_strips
 from eval.reproduce.ecg_strips import METHODS, Verdict
 
 _PAGE = "docs/ecg.md"
@@ -71,6 +71,7 @@ def _by_commands(lab: Lab, folders: Mapping[str, Path]) -> dict[str, str]:
         "headline": table(["Se / Sp / F1", "`net`", "`ecg`"], rows),
         "classes": _classes(hand),
         "rhythms": _rhythms(holter["found"]),
+        "onsets": ecg_onsets.block(lab, f"{folders['mitdb']}/RECORDS", "found"),
     }
 
 
