@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from afwfdb.core.signal import Signal
+from afwfdb.reports import strips
 from afwfdb.reports.figures import figures_of
 from afwfdb.reports.html import paper
 from afwfdb.reports.html.charts import Chart, Scale
@@ -115,6 +116,13 @@ def test_a_strip_is_to_scale(fs):
     assert [before[-1, 0], after[0, 0]] == pytest.approx([10 + 62.5, 10 + 87.5], abs=0.4)
     assert "25 mm/s, 10 mm/mV" in drawn and 'class="beats" d="M225 32v18M475 ' in drawn
     assert 'class="shade" d="M475 0H1850' in drawn
+
+
+def test_a_length_at_the_end_of_a_row_stays_between_its_beats():
+    report = Report("r", rhythm_of("0 N, 4000 UNK", 1000), 0, series_of([1000, 760, 400, 840]))
+    first, second = strips.rows(report, pulses(250)[1], 0, 4, 2)
+    assert [length for _, length, _ in first.intervals] == ["1000", "760"]
+    assert second.intervals[0] == (pytest.approx(10 - 25 * 0.04), "400", False)
 
 
 def test_an_unknown_unit_is_said():

@@ -23,6 +23,7 @@ PULSE: Floats = np.array([[1, 0], [2.5, 0], [2.5, -GAIN], [7.5, -GAIN], [7.5, 0]
 _HEIGHTS = 15, 60  # mm, of one lead
 _UNCALIBRATED = 15  # mm for the usual swing of a signal whose unit is unknown
 _NAME = 5  # letters that fit in the margin
+_HALF_LABEL = 4  # mm; an interval's length that would overhang a row goes in the next one's margin
 _POINTS = 300  # a second, at most
 
 
@@ -148,9 +149,9 @@ def _row(report: Report, start: float, stop: float, each: int, traces: Sequence[
     inside = (times >= bounds[0]) & (times < bounds[1])
     beats = zip(place(times[inside]).tolist(), types[inside].tolist(), strict=True)
     middles = place((series.onset + series.time) / 2)
-    right = MARGIN + SPEED * (stop - start)
-    named = sound & (middles >= MARGIN) & (middles < right)
-    intervals = zip(middles[named].clip(None, right - 4), series.seconds[named], strict=True)
+    right = MARGIN + min(SPEED * (stop - start), SPEED * each - _HALF_LABEL)
+    named = sound & (middles >= MARGIN - _HALF_LABEL) & (middles < right)
+    intervals = zip(middles[named], series.seconds[named], strict=True)
     clock = (
         report.clock.at(start + 1e-6) if report.clock else words.exact(start).removesuffix(".000")
     )
