@@ -49,7 +49,7 @@ def check_file(data: bytes) -> None:
     from afwfdb.core.errors import AfwfdbError
     from afwfdb.core.series import RRSeries
     from afwfdb.formats.hints import Hints
-    from afwfdb.formats.opened import Opened
+    from afwfdb.formats.peekable import Opened
     from afwfdb.formats.registry import contents
 
     hints = (Hints(), Hints(qrs=True, fs=250), Hints(column="rr"))[len(data) % 3]

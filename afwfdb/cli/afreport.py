@@ -67,8 +67,8 @@ from afwfdb.cli.piped import piped
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
 from afwfdb.formats.native import documents, printing
-from afwfdb.formats.opened import Opened
-from afwfdb.inputs.clash import refuse_shared
+from afwfdb.formats.peekable import Opened
+from afwfdb.inputs.namesakes import refuse_shared
 from afwfdb.reports import text
 from afwfdb.reports.assembly import Reported
 from afwfdb.reports.figures import VERSION, figures_of, without_lists

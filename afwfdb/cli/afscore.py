@@ -63,9 +63,9 @@ from afwfdb.core.errors import InputError, OutputError, UsageError
 from afwfdb.core.notes import note
 from afwfdb.formats.files import append_report, read_bytes
 from afwfdb.formats.native import printing
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.inputs import path
-from afwfdb.inputs.clash import refuse_shared
+from afwfdb.inputs.namesakes import refuse_shared
 from afwfdb.inputs.reader import is_stream
 from afwfdb.scoring import epicmp, scorefile
 from afwfdb.scoring import tables as score_tables

@@ -4,7 +4,7 @@ import os
 import stat
 
 from afwfdb.core.notes import note
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 
 def piped(record: str) -> Opened | None:

@@ -1,4 +1,4 @@
-"""The modules of the first release under their old names, for programs and pickles."""
+"""The modules of earlier releases under their old names, for programs and pickles."""
 
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -18,6 +18,10 @@ HOMES = {
     "formats.reader": "inputs.reader",
     "formats.edf": "formats.devices.edf",
     "formats.rrtext": "formats.hints",
+    "formats.opened": "formats.peekable",
+    "formats.tables.pacing": "formats.tables.rowrate",
+    "inputs.clash": "inputs.namesakes",
+    "inputs.whole": "inputs.truncation",
     **_under("", "core.", "errors limits notes"),
     **_under("", "analysis.", "driver episodes pipeline"),
     **_under("", "training.", "simulation templating"),

@@ -11,7 +11,7 @@ from afwfdb.core import limits, logins
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import note
 from afwfdb.formats.files import too_large
-from afwfdb.inputs.whole import cut_short
+from afwfdb.inputs.truncation import cut_short
 
 if TYPE_CHECKING:
     import requests

@@ -10,7 +10,7 @@ from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import counted, note
 from afwfdb.formats import registry
 from afwfdb.formats.files import read_bytes, same_file
-from afwfdb.formats.opened import Opened, record_of_file
+from afwfdb.formats.peekable import Opened, record_of_file
 from afwfdb.formats.wfdb import header
 from afwfdb.inputs import path
 from afwfdb.inputs.record import USUAL_ANNOTATORS, Record

@@ -6,7 +6,7 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.series import RRSeries
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.registry import MARKED, contents, format_of, unwrapped
 from afwfdb.inputs import names, path
 from afwfdb.inputs.recording import Recording

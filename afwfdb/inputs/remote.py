@@ -14,7 +14,7 @@ from afwfdb.core.notes import note
 from afwfdb.formats.files import draft_of, read_bytes
 from afwfdb.formats.wfdb import header
 from afwfdb.inputs.download import ForbiddenError, UnreachableError, download
-from afwfdb.inputs.whole import require_whole
+from afwfdb.inputs.truncation import require_whole
 
 _RESPITE = 60.0  # seconds for which a silent server is not asked about cached records
 _silent_until: dict[str, float] = {}

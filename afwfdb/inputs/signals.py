@@ -12,7 +12,7 @@ from afwfdb.formats.files import read_bytes
 from afwfdb.formats.wfdb import header, signals
 from afwfdb.inputs import path
 from afwfdb.inputs.record import Record
-from afwfdb.inputs.whole import cut_short
+from afwfdb.inputs.truncation import cut_short
 
 _EMPTY_FRAMES = 1 << 30  # a month at 400 Hz; a few bytes of header can claim any number
 

@@ -9,7 +9,7 @@ from afwfdb.core.errors import UsageError
 from afwfdb.core.notes import note
 from afwfdb.core.series import RRSeries
 from afwfdb.formats import registry
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb import convert, rhythmstream
 from afwfdb.inputs import names, path, reader
 from afwfdb.inputs.record import USUAL_ANNOTATORS, Record

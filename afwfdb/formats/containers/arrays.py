@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afwfdb.core.errors import InputError
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 _ROWS = 1 << 16
 _MOST_COLUMNS = 64

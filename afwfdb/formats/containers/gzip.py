@@ -6,7 +6,7 @@ from afwfdb.core import limits
 from afwfdb.core.errors import InputError
 from afwfdb.formats.files import too_large
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 _MAGIC = b"\x1f\x8b\x08"
 _PIECE = 1 << 20

@@ -15,7 +15,7 @@ from afwfdb.formats import leads
 from afwfdb.formats.containers.arrays import as_table, columns_of
 from afwfdb.formats.files import through_library, too_large
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.tables.column import TIME, names_intervals, words_of
 
 _HEADER = 128  # bytes

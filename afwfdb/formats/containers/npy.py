@@ -7,7 +7,7 @@ import numpy as np
 from afwfdb.formats.containers.arrays import as_table, columns_of
 from afwfdb.formats.files import through_library
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 
 def matches(opened: Opened) -> bool:

@@ -12,7 +12,7 @@ from afwfdb.core.notes import note
 from afwfdb.formats.content import Content
 from afwfdb.formats.files import through_library, too_large
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.unusable.binary import refuse_archive
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -13,7 +13,7 @@ import numpy as np
 
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.tables import cells
 from afwfdb.formats.tables.layout import clock_at
 from afwfdb.formats.text import skipping

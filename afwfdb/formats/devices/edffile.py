@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 _EDF, _BDF = b"0       ", b"\xffBIOSEMI"
 

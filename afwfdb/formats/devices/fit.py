@@ -15,7 +15,7 @@ from afwfdb.core.series import TEXT_FS, RRSeries
 from afwfdb.formats.content import Content
 from afwfdb.formats.files import through_library
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb.times import Clock
 
 _EPOCH = datetime(1989, 12, 31)  # FIT counts seconds from here, in UTC

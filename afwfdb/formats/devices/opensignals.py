@@ -9,7 +9,7 @@ from typing import Any
 from afwfdb.core.errors import InputError
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.tables import cells
 from afwfdb.formats.text import skipping
 from afwfdb.formats.wfdb.times import Clock

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from afwfdb.core.errors import InputError
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.tables.reading import read_table
 from afwfdb.formats.text import Block
 from afwfdb.formats.wfdb.times import Clock, elapsed_seconds

@@ -8,7 +8,7 @@ from afwfdb.core import limits
 from afwfdb.core.errors import InputError
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.unusable.markup import start_of_markup
 from afwfdb.formats.wfdb.times import Clock
 

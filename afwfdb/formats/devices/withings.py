@@ -10,7 +10,7 @@ from afwfdb.core.notes import note
 from afwfdb.core.signal import Signal
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.tables import cells
 from afwfdb.formats.tables.layout import clock_at
 

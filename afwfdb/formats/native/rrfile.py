@@ -9,7 +9,7 @@ from afwfdb.core.errors import InputError
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.native import rrstream
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 _OPENING_COMMENTS = 10_000
 

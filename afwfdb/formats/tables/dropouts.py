@@ -8,7 +8,7 @@ import numpy as np
 from afwfdb.core.arrays import Floats
 from afwfdb.formats.spool import Spool
 from afwfdb.formats.tables import cells
-from afwfdb.formats.tables.pacing import pace_of, simplest
+from afwfdb.formats.tables.rowrate import pace_of, simplest
 
 _STRETCH = 1 << 18  # rows at a time
 _STRAY = 8  # fewer rows after a last jump are a footer, such as a row of totals

@@ -9,7 +9,7 @@ import numpy as np
 from afwfdb.core.errors import InputError
 from afwfdb.formats import leads
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.tables import cells, guard, pacing
+from afwfdb.formats.tables import cells, guard, rowrate
 from afwfdb.formats.tables.column import TIME, Column, named_column, names_intervals
 from afwfdb.formats.tables.layout import Timeline, clock_at
 from afwfdb.formats.tables.sample import Sample
@@ -37,7 +37,7 @@ def find(sample: Sample, columns: list[Column], name: str, hints: Hints) -> Wave
     named = [column for column in numeric if leads.is_lead(column.name)]
     if not (named or hints.wants_signal or any(map(leads.mentions_ecg, sample.above))):
         return None
-    timeline = pacing.sample_clock([column for column in numeric if column not in named])
+    timeline = rowrate.sample_clock([column for column in numeric if column not in named])
     signals = [c for c in numeric if c in named or not _is_bookkeeping(c, timeline)]
     chosen = [named_column(numeric, hints.column, name)] if hints.column else named or signals
     if hints.wants_signal:
@@ -112,6 +112,6 @@ def start_of(columns: Sequence[Column], timeline: Timeline | None) -> Clock | No
         stamp = cells.stamp(column.cells[0]) if column.is_clock else None
         if stamp and stamp.of_day:
             return clock_at(stamp.seconds + stamp.zone, stamp.dated)
-    if timeline and timeline.scale and pacing.is_dated(columns[timeline.column]):
+    if timeline and timeline.scale and rowrate.is_dated(columns[timeline.column]):
         return clock_at(columns[timeline.column].known[0] * timeline.scale, True)
     return None

@@ -10,7 +10,7 @@ from afwfdb.core.errors import InputError
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.tables import cells
 from afwfdb.formats.tables.layout import Layout, Timeline
-from afwfdb.formats.tables.pacing import simplest
+from afwfdb.formats.tables.rowrate import simplest
 from afwfdb.formats.tables.sample import Sample
 from afwfdb.formats.wfdb import rhythmstream
 from afwfdb.formats.wfdb.codes import BEATS

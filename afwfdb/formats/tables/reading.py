@@ -10,8 +10,8 @@ from afwfdb.core.errors import InputError
 from afwfdb.core.series import TEXT_FS
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
-from afwfdb.formats.tables import cells, ecgtable, guard, pacing, rdann, sample, summaries
+from afwfdb.formats.peekable import Opened
+from afwfdb.formats.tables import cells, ecgtable, guard, rdann, rowrate, sample, summaries
 from afwfdb.formats.tables.column import RATE, Column
 from afwfdb.formats.tables.inference import Inference
 from afwfdb.formats.tables.layout import Layout
@@ -88,7 +88,7 @@ def _guarded_layout(taken: sample.Sample, columns: list[Column], name: str, hint
         raise
     if not column.is_clock:
         guard.check(columns[column.index].values, name, column.label)
-    if 0 < (pacing.certain_step(column) or column.step) < _FASTEST:
+    if 0 < (rowrate.certain_step(column) or column.step) < _FASTEST:
         _refuse_signals(columns, name)
     return inference.layout(column)
 

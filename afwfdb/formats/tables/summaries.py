@@ -7,7 +7,7 @@ import numpy as np
 
 from afwfdb.core.arrays import Floats
 from afwfdb.core.errors import InputError
-from afwfdb.formats.tables import pacing
+from afwfdb.formats.tables import rowrate
 from afwfdb.formats.tables.column import Column, is_summary, names_intervals
 
 _LONGEST_STEP = 15  # seconds from one row of beats to the next, in the median
@@ -30,7 +30,7 @@ def refuse_by_outline(columns: Sequence[Column], name: str) -> None:
         days = {cell.strip() for cell in column.cells}
         if all(map(_DATE.fullmatch, days)) and 2 * len(days) > len(column.cells) > 2:
             raise _refusal(name, "its rows are days")
-        if (step := pacing.certain_step(column)) > _LONGEST_STEP:
+        if (step := rowrate.certain_step(column)) > _LONGEST_STEP:
             raise _refusal(name, f"its rows are {step:.0f} s apart")
 
 
@@ -42,8 +42,8 @@ def refuse_by_values(columns: Sequence[Column], chosen: Column, seconds: Floats,
     if len(measures) > 1 or any(spread < np.median(c.known) / 2 for c in measures):
         raise _refusal(name, f"each row has its own {', '.join(c.name[:20] for c in measures[:4])}")
     for column in columns:
-        step = pacing.certain_step(column) if column is not chosen else 0
-        if step and pacing.is_even(column) and not 0.7 < step / np.nanmedian(seconds) < 1.4:
+        step = rowrate.certain_step(column) if column is not chosen else 0
+        if step and rowrate.is_even(column) and not 0.7 < step / np.nanmedian(seconds) < 1.4:
             raise InputError(
                 f"{name}: its rows come every {step:.3g} s, so column {chosen.label} holds "
                 "intervals that were resampled or repeated, which cannot show AF. Export one row "

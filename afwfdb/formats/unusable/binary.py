@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from afwfdb.core.errors import InputError
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 _EXPORT = "export the ECG as EDF or CSV, or the RR intervals as text"
 _PICTURE = f"which holds a picture and no samples; {_EXPORT}"

@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from afwfdb.core.errors import InputError
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 _EXPORT = "export the ECG as EDF or CSV, or the RR intervals as text"
 _RATES = "whose heart rates are averaged and cannot show AF; export the original FIT file"
