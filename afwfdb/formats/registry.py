@@ -11,19 +11,28 @@ from typing import Any
 
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.opened import Opened
+from afwfdb.formats.peekable import Opened
 
 # A module is imported only when a file gets as far as its line. These are told by their bytes:
 MARKED = (
     "containers.gzip",
     "containers.workbook",
+    "containers.archive",
     "containers.npy",
+    "containers.hdf5",
     "containers.matlab",
     "devices.edffile",
     "devices.atc",
     "devices.fit",
+    "hospital.dicom",
+    "hospital.ishne",
+    "hospital.mfer",
+    "hospital.scp",
     "unusable.binary",
     "devices.suunto",
+    "hospital.muse",
+    "hospital.philips",
+    "hospital.aecg",
     "unusable.markup",
 )
 # And these by their lines:
@@ -33,6 +42,12 @@ TEXT = (
     "devices.opensignals",
     "devices.withings",
     "devices.apple",
+    "devices.shimmer",
+    "devices.labchart",
+    "devices.biopac",
+    "devices.hexoskin",
+    "devices.bard",
+    "devices.rdsamp",
     "tables.reading",
 )
 

@@ -1,0 +1,1 @@
+"""What electrocardiographs and Holter systems write: a module for each format."""
