@@ -263,7 +263,6 @@ def archive(member):
     ("data", "what"),
     [
         (b"%PDF-1.4\n800\n810\n", "PDF.*export the ECG"),
-        (bytes(128) + b"DICM", "DICOM"),
         (b"MATLAB 7.3 MAT-file", "-v7"),
         (archive("apple_health_export/electrocardiograms/ecg.csv"), "folder electrocardiograms"),
         (archive("content.xml"), "OpenDocument"),
@@ -272,7 +271,7 @@ def archive(member):
         ("<gpx>".encode("utf-16"), "GPX"),
         (b'[{"rr": 800},\n{"rr": 810}]', "JSON"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_a_known_file_says_what_to_export_instead(data, what):
     with pytest.raises(InputError, match=f"x is .*{what}"):

@@ -27,14 +27,11 @@ _MARKS = (
     (b"\x80\x04\x95", 0, "a Python pickle, which is not safe to load; save it as .npy or CSV"),
     (b"\x80\x05\x95", 0, "a Python pickle, which is not safe to load; save it as .npy or CSV"),
     (b"WAVE", 8, f"a sound file; {_EXPORT}"),
-    (b"ISHNE1.0", 0, f"an ISHNE Holter file; {_EXPORT}"),
     (b"GDF ", 0, f"a GDF file; {_EXPORT}"),
     (b"XDF:", 0, f"an XDF file; {_EXPORT}"),
-    (b"DICM", 128, f"a DICOM file; {_EXPORT}"),
     (b"ustar", 257, f"a tar archive; {_UNPACK}"),
 )
 _EXTENSIONS = {
-    ".scp": f"an SCP-ECG file; {_EXPORT}",
     ".acq": f"a BIOPAC AcqKnowledge file; {_EXPORT}",
     ".adicht": f"a LabChart file; {_EXPORT}",
     ".dat": "binary; if it is the signal file of a WFDB record, it needs its .hea beside it",
