@@ -169,6 +169,11 @@ def test_words_never_round_to_a_limit():
     ]
 
 
+def test_words_take_numpy_numbers():
+    said = list(map(words.lasting, np.array([70.1, 3660, 200000])))
+    assert said == ["1 min 10 s", "1 h 1 min", "2 d 7 h"]
+
+
 def test_days_follow_the_clock():
     clock = Clock.parse("2020-02-28T18:00:00")
     found = figures(None, "0 N, 18000000 AFIB, 25200000 N, 172800000 UNK", clock=clock)

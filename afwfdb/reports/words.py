@@ -4,6 +4,7 @@ from typing import Any
 
 from afwfdb.core.notes import counted
 from afwfdb.formats.wfdb.times import elapsed
+from afwfdb.reports.periods import DAY, HOUR, MINUTE
 
 Figures = dict[str, Any]
 
@@ -13,7 +14,6 @@ NO_BEATS = (
     "Rates, pauses and ECG strips need the beats, which these labels lack. Give afreport the "
     "recording itself, or afdetect --scores, or name the record with -r."
 )
-_UNITS = (("min", 60, "s", 1), ("h", 3600, "min", 60), ("d", 86400, "h", 3600))
 
 
 def exact(seconds: float | None) -> str:
@@ -30,9 +30,16 @@ def lasting(seconds: float | None) -> str:
     """A length of time in its two largest units, such as ``9 min 12 s``. It is never rounded up."""
     if seconds is None:
         return "-"
-    if seconds < 60:
+    if seconds < MINUTE:
         return f"{int(seconds * 10 + 1e-6) / 10:g} s"
-    large, size, small, part = _UNITS[(seconds >= 3600) + (seconds >= 2 * 86400)]
+    if seconds < HOUR:
+        return _in_units(seconds, "min", MINUTE, "s", 1)
+    if seconds < 2 * DAY:
+        return _in_units(seconds, "h", HOUR, "min", MINUTE)
+    return _in_units(seconds, "d", DAY, "h", HOUR)
+
+
+def _in_units(seconds: float, large: str, size: int, small: str, part: int) -> str:
     count, rest = divmod(int(seconds), size)
     return f"{count} {large}" + (f" {rest // part} {small}" if rest >= part else "")
 
