@@ -14,6 +14,7 @@ from afwfdb.core.notes import note
 from afwfdb.inputs.path import working_as
 
 T = TypeVar("T")
+_Pending = deque[tuple[str, Any]]  # records with their futures
 
 _AHEAD = 8  # records in flight for each thread of the cluster
 _CONNECT_SECONDS = 10
@@ -36,7 +37,7 @@ def run_on_cluster(
     try:
         import distributed
     except ImportError:
-        raise UsageError("--scheduler needs Dask; install afwfdb with its extra [dask]") from None
+        raise UsageError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -47,18 +48,31 @@ def run_on_cluster(
         if not threads:
             note(f"waiting for the first worker to join {scheduler}")
         here = os.getcwd(), os.environ.get("WFDB", ""), dict(logins.known())
-        pending: deque[tuple[str, Any]] = deque()
+
+        def submit(record: str) -> Any:
+            return client.submit(_remotely, task, record, *here, pure=False)
+
+        pending: _Pending = deque()
         for record in records:
-            pending.append((record, client.submit(_remotely, task, record, *here, pure=False)))
+            pending.append((record, submit(record)))
             if len(pending) >= max(_AHEAD * threads, 256):
-                yield _result(*pending.popleft())
+                yield _first_result(pending, submit)
         while pending:
-            yield _result(*pending.popleft())
+            yield _first_result(pending, submit)
 
 
-def _result(record: str, future: Any) -> Outcome[Any]:
+def _first_result(pending: _Pending, submit: Callable[[str], Any]) -> Outcome[Any]:
+    """Dask blames a worker's death on all that it held, so such a record is tried again alone."""
+    import distributed
+
+    record, future = pending.popleft()
     try:
+        if isinstance(future.exception(), distributed.KilledWorker):
+            distributed.wait([other for _, other in pending])
+            future = submit(record)
         outcome: Outcome[Any] = future.result()
-    except Exception as error:  # a lost scheduler, or a record that killed several workers
+    except distributed.KilledWorker:
+        return Outcome(None, InputError(f"{record}: its workers died; out of memory?"), [])
+    except Exception as error:  # such as a lost scheduler
         return Outcome(None, InputError(f"{record}: failed on the cluster: {error}"), [])
     return outcome

@@ -5,11 +5,12 @@ Results and notes come back in the order of the records, however the work was sp
 
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, TypeVar
 
 from afwfdb.batch.outcome import Outcome, attempt
+from afwfdb.core import logins, system
 from afwfdb.core.errors import InputError
 
 T = TypeVar("T")
@@ -33,17 +34,17 @@ def _leave(number: int, _frame: object) -> None:
     raise SystemExit(128 + number)
 
 
-def _serve(task: Callable[[str], object], connection: Any, inherited: Sequence[Any]) -> None:
+def _serve(
+    task: Callable[[str], object], connection: Any, inherited: Sequence[Any], known: dict[str, str]
+) -> None:
     """A worker. It unwinds on SIGTERM, which removes a draft file, and ends with its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, _leave)
     for other in inherited:
         other.close()
-    try:
+    with suppress(EOFError, ConnectionError), logins.using(known):
         while True:
             connection.send(attempt(task, connection.recv()))
-    except (EOFError, ConnectionError):
-        return
 
 
 class _Workers:
@@ -52,16 +53,29 @@ class _Workers:
     def __init__(self, task: Callable[[str], object]) -> None:
         import multiprocessing
 
-        self.task, self.context = task, multiprocessing.get_context("fork")
+        self.task = task
+        self.context: Any = multiprocessing.get_context("fork" if system.can_fork() else "spawn")
         self.processes: dict[Any, Any] = {}
 
     def start(self) -> Any:
         ours, theirs = self.context.Pipe()
-        arguments = self.task, theirs, [ours, *self.processes]
+        inherited = [ours, *self.processes] if system.can_fork() else []
+        arguments = self.task, theirs, inherited, dict(logins.known())
         self.processes[ours] = self.context.Process(target=_serve, args=arguments)
         self.processes[ours].start()
         theirs.close()
         return ours
+
+    def send(self, connection: Any, record: str) -> Any:
+        """Give a record to a worker, or to a new one if that has died. The result is which."""
+        try:
+            connection.send(record)
+        except OSError:
+            self.stop(connection)
+            connection = self.start()
+            with suppress(OSError):  # if this one is dead too, waiting for it will tell
+                connection.send(record)
+        return connection
 
     def stop(self, connection: Any) -> None:
         process = self.processes.pop(connection)
@@ -94,8 +108,8 @@ def _run_in_processes(
             while True:
                 # Stay only a little ahead, so that waiting results cannot fill the memory.
                 while idle and sent < min(len(records), due + 8 * jobs):
-                    idle[-1].send(records[sent])
-                    busy[idle.pop()], sent = sent, sent + 1
+                    busy[workers.send(idle.pop(), records[sent])] = sent
+                    sent += 1
                 if due in done:
                     break
                 ready: list[Any] = wait(list(busy))

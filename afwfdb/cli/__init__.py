@@ -32,8 +32,9 @@ def _launch(command: str) -> int:
         import signal
 
         # Die of the signal, so that a shell loop or make stops too.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-        os.kill(os.getpid(), signal.SIGINT)
+        if os.name == "posix":
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+            os.kill(os.getpid(), signal.SIGINT)
         return 130
 
 

@@ -66,6 +66,7 @@ from afwfdb.cli.pages import Made
 from afwfdb.cli.piped import piped
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
+from afwfdb.core.failures import survived
 from afwfdb.formats.native import documents, printing
 from afwfdb.formats.peekable import Opened
 from afwfdb.inputs.namesakes import refuse_shared
@@ -103,17 +104,19 @@ def _inputs(args: Arguments) -> Inputs:
     )
 
 
-def _made(reports: Iterable[Reported], as_pages: bool) -> Iterator[Made]:
-    for reported in reports:
-        figures = figures_of(*reported)
-        if as_pages:
-            from afwfdb.reports.html.page import page
+def _made(name: str, reports: Iterable[Reported], as_pages: bool) -> Iterator[Made]:
+    if as_pages:
+        from afwfdb.reports.html.page import page
 
-        yield figures, page(*reported, figures) if as_pages else b""
+    with survived(name):
+        for report, reference in reports:
+            with survived(name, report.record):
+                figures = figures_of(report, reference)
+                yield figures, page(report, reference, figures) if as_pages else b""
 
 
 def _of_name(inputs: Inputs, on_path: bool, as_pages: bool, name: str) -> list[Made]:
-    return list(_made(inputs.named(name, on_path), as_pages))
+    return list(_made(name, inputs.named(name, on_path), as_pages))
 
 
 def _stream(args: Arguments) -> tuple[str, Opened] | None:
@@ -132,15 +135,21 @@ def _results(args: Arguments, shell: Shell, as_pages: bool) -> tuple[list[str], 
     """The names of the input, and what is made of them."""
     inputs = _inputs(args)
     if stream := _stream(args):
-        return [stream[0]], _made(inputs.opened(*stream, args["--record"]), as_pages)
+        return [stream[0]], _made(stream[0], inputs.opened(*stream, args["--record"]), as_pages)
     named = reading.Named.by(args | {"--annotator": None})
     if args["--annotator"]:
         refuse_shared(named.names, [args["--annotator"]])
     if named.is_batch or (len(named.names) > 1 and "-" not in named.names):
         work = partial(_of_name, inputs, named.on_path, as_pages)
         return named.names, chain.from_iterable(shell.each(work, named.names, args))
-    reports = (found for name in named.names for found in inputs.named(name, named.on_path))
-    return named.names, _made(reports, as_pages)
+    made = (_made(name, inputs.named(name, named.on_path), as_pages) for name in named.names)
+    return named.names, chain.from_iterable(made)
+
+
+def _texts(reports: Iterable[Figures]) -> Iterator[str]:
+    for figures in reports:
+        with survived(figures["origin"]["input"], figures["record"]):
+            yield text.text(figures)
 
 
 def _printed(args: Arguments, kind: str, reports: list[Figures], names: list[str]) -> bytes:
@@ -152,7 +161,7 @@ def _printed(args: Arguments, kind: str, reports: list[Figures], names: list[str
     elif is_many and not args["--annotator"]:
         printed = text.overview(reports)
     else:
-        printed = "\n".join(map(text.text, reports))
+        printed = "\n".join(_texts(reports))
     return printed.encode()
 
 

@@ -30,7 +30,6 @@ def write(made: Iterator[Made], target: str, names: Sequence[str], shell: Shell)
         pages.append(page_name(target, figures, taken))
         reports.append(without_lists(figures))
         shell.deliver(page, os.path.join(os.path.dirname(target), pages[-1]), _HTML, [])
-    read = {figures["origin"]["input"] for figures in reports}
     if reports:
-        failed = [name for name in names if name not in read]
+        failed = list(dict.fromkeys(shell.failed))
         shell.deliver(index(reports, pages, failed), target, _HTML, list(names))

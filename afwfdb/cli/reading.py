@@ -8,6 +8,7 @@ from typing import TypeVar
 from afwfdb.cli import options
 from afwfdb.cli.arguments import Arguments
 from afwfdb.cli.shell import Shell
+from afwfdb.core.failures import survived
 from afwfdb.core.series import RRSeries
 from afwfdb.inputs import names
 from afwfdb.inputs.reader import recordings
@@ -46,8 +47,8 @@ def source(args: Arguments) -> Source:
 class Named:
     """The names of -r, -R or the plain arguments, and how to read them.
 
-    A batch goes on after a bad name: that of -r, -R, a folder, -j or --scheduler. Other names are
-    read in turn, and their results come as they are made.
+    Those of -r, -R, a folder, -j or --scheduler are a batch. Other names are read in turn, and
+    their results come as they are made. Either way, a bad recording does not stop the others.
     """
 
     names: list[str]
@@ -93,8 +94,10 @@ class Named:
 def _results(
     task: Callable[[Recording], Iterable[T]], source: Source, on_path: bool, name: str
 ) -> Iterator[T]:
-    for recording in recordings(name, source, on_path):
-        yield from task(recording)
+    with survived(name):
+        for recording in recordings(name, source, on_path):
+            with survived(name, recording.name):
+                yield from task(recording)
 
 
 def _gathered(

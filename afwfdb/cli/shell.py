@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from afwfdb import __version__
 from afwfdb.cli.arguments import Arguments as Arguments
 from afwfdb.cli.arguments import parse
-from afwfdb.core import logins
-from afwfdb.core.errors import AfwfdbError, InputError, OutputError, reason
+from afwfdb.core import logins, system
+from afwfdb.core.errors import AfwfdbError, OutputError, reason
+from afwfdb.core.failures import Failure, collecting, explained
 from afwfdb.core.notes import counted, listen, watch
 from afwfdb.formats.files import same_file, write_atomic
+from afwfdb.formats.live import was_ended
 from afwfdb.formats.native.printing import plain
 
 if TYPE_CHECKING:
@@ -25,10 +27,14 @@ T = TypeVar("T")
 
 
 class Shell:
-    """A running command's standard output and standard error, and its exit status so far."""
+    """A running command's standard output and standard error, and its exit status so far.
+
+    `failed` names the inputs and recordings that it has gone on without.
+    """
 
     def __init__(self, command: str) -> None:
         self.command, self.status = command, 0
+        self.failed: list[str] = []
         self._said: set[str] = set()
         self._bar: Any = None
         self._is_signal_bar = False
@@ -49,6 +55,12 @@ class Shell:
         """Report an error, which sets the exit status."""
         self.say(str(error))
         self.status = max(self.status, error.status)
+
+    def skip(self, failure: Failure) -> None:
+        """Report what the command goes on without. Input that Ctrl-C cut short has not failed."""
+        if not was_ended():
+            self.fail(failure.error)
+            self.failed.append(failure.name)
 
     def write(self, data: bytes | str) -> None:
         """Write to standard output without a buffer, so that live results arrive at once."""
@@ -94,12 +106,14 @@ class Shell:
         with closing(
             self._progress(run_batch(task, records, jobs, args["--scheduler"]), len(records))
         ) as outcomes:
-            for outcome in outcomes:
+            for outcome, record in zip(outcomes, records, strict=True):
                 for text in outcome.notes:
                     self.say(text)
+                for failure in outcome.survived:
+                    self.skip(failure)
+                failed += bool(outcome.survived or outcome.error)
                 if outcome.error is not None:
-                    self.fail(outcome.error)
-                    failed += 1
+                    self.skip(Failure(record, outcome.error))
                 elif outcome.value is not None:
                     yield outcome.value
         if failed and len(records) > 1:
@@ -151,7 +165,7 @@ def _terminate(number: int, _frame: object) -> None:
 
 def _keep_freed_memory() -> None:
     """By default glibc hands each large array back to the kernel, and faults the next one in."""
-    with suppress(ImportError, OSError, AttributeError):
+    with suppress(ImportError, OSError, AttributeError, TypeError):  # any other C library
         import ctypes
 
         mallopt = ctypes.CDLL(None).mallopt
@@ -162,7 +176,7 @@ def _keep_freed_memory() -> None:
 def execute(command: str, doc: str, arguments: list[str]) -> int:
     """Run a command, and return its exit status."""
     shell = Shell(command)
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in system.ending_signals():
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _terminate)
     try:
@@ -173,14 +187,12 @@ def execute(command: str, doc: str, arguments: list[str]) -> int:
         _keep_freed_memory()
         module = importlib.import_module(f"afwfdb.cli.{command}")
         gc.freeze()  # the collector need not walk the modules again, at exit or after a fork
-        with listen(shell.say), watch(shell.advance), closing(shell):
+        with listen(shell.say), watch(shell.advance), collecting(shell.skip), closing(shell):
             module.run(args, shell)
-    except AfwfdbError as error:
-        shell.fail(error)
-    except MemoryError:
-        shell.fail(InputError("out of memory; the input is too large for this machine"))
     except BrokenPipeError:
         pass
+    except Exception as cause:
+        shell.fail(explained(cause))
     except _Terminated as stop:
         return 128 + int(stop.args[0])
     return shell.status

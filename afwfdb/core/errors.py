@@ -25,6 +25,12 @@ class OutputError(AfwfdbError):
     status = 3
 
 
+class InternalError(AfwfdbError):
+    """A fault of ours, as the commands report it. The library raises the exception itself."""
+
+    status = 4
+
+
 def reason(error: OSError) -> str:
     """The system's words for an error, without its number and file name."""
     return (error.strerror or str(error)).lower()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
+from afwfdb.core.failures import survived
 from afwfdb.core.notes import note
 from afwfdb.core.series import RRSeries
 from afwfdb.formats import registry
@@ -79,7 +80,8 @@ class Inputs:
             yield from self._of_rhythm_streams(name, opened, record)
             return
         for recording in reader.recordings_in(opened, source):
-            yield self._judged(name, recording, record)
+            with survived(name, recording.name):
+                yield self._judged(name, recording, record)
 
     def _assembly(self, name: str, labels: str | None = None, as_given: bool = True) -> Assembly:
         origin = replace(self.origin, input=name, labels=labels, as_given=as_given)
