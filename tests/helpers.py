@@ -2,13 +2,20 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
+from afwfdb.cli.arguments import parse
+from afwfdb.cli.shell import Shell
 from afwfdb.core.arrays import repeated
+from afwfdb.core.errors import AfwfdbError
+from afwfdb.core.failures import collecting
+from afwfdb.core.notes import listen
 from afwfdb.core.rhythm import Rhythm
 from afwfdb.core.series import RRSeries
 from afwfdb.formats.wfdb import convert, mit
@@ -55,6 +62,27 @@ class Commands:
 
     def start(self, line, **options):
         return subprocess.Popen(["bash", "-c", f"exec {line}"], env=environment(), **options)
+
+
+class InProcess(Shell):
+    """Runs a command in this process. Its messages are in `said`, and what it printed in `out`."""
+
+    def __init__(self, line):
+        command, *arguments = shlex.split(line)
+        super().__init__(command)
+        self.out, self.said = b"", []
+        module = import_module(f"afwfdb.cli.{command}")
+        with listen(self.say), collecting(self.skip):
+            try:
+                module.run(parse(module.__doc__, arguments), self)
+            except AfwfdbError as error:
+                self.fail(error)
+
+    def say(self, message):
+        self.said.append(message)
+
+    def write(self, data):
+        self.out += data.encode() if isinstance(data, str) else data
 
 
 def series_of(rr, fs=1000, breaks=(), types=None):

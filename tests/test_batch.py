@@ -74,6 +74,21 @@ def test_a_dead_worker_costs_one_record():
     assert "died" in str(outcomes[1].error)
 
 
+def die_when_idle(record):
+    if record == "0":
+        time.sleep(0.3)  # the other worker gets as far ahead as it may, and then waits
+    elif record == "15":
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.setitimer(signal.ITIMER_REAL, 0.05)
+    return record
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_worker_that_dies_while_idle_does_not_end_the_batch():
+    outcomes = list(run_batch(die_when_idle, list(map(str, range(40))), jobs=2))
+    assert len(outcomes) == 40 and sum(outcome.value is None for outcome in outcomes) <= 1
+
+
 def test_progress_only_on_a_terminal(sh, database):
     command = f"afdetect -R {database} -a atr -m cv -o x"
     sh(command)

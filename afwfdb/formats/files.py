@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from afwfdb.core import system
 from afwfdb.core.errors import AfwfdbError, InputError, OutputError, reason
 
 
@@ -93,8 +94,6 @@ def write_atomic(path: str, data: bytes) -> None:
 
 def append_report(path: str, heading: bytes, report: bytes) -> None:
     """Append `report` in one piece, after `heading` if the file is new. Safe in parallel."""
-    import fcntl
-
     with _writing(path):
         if not os.path.lexists(path):
             with draft_of(path) as draft:
@@ -106,7 +105,7 @@ def append_report(path: str, heading: bytes, report: bytes) -> None:
                     return
         is_new = not os.path.exists(path)
         with open(path, "ab", buffering=0) as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
+            system.lock(file)
             size = os.fstat(file.fileno()).st_size
             data = heading + report if is_new and not size else report
             try:

@@ -1,11 +1,12 @@
 """Ending live input on request, so that what has arrived is still worked on."""
 
 import os
-import select
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from afwfdb.core import system
 
 
 class Ending:
@@ -31,7 +32,7 @@ class Ending:
     def wait(self, descriptor: int) -> bool:
         """Wait for more input; false if there is to be none."""
         self.is_live = not stat.S_ISREG(os.fstat(descriptor).st_mode)
-        ready = select.select([descriptor, self._pipe[0]], [], [])[0]
+        ready = system.readable([descriptor, self._pipe[0]])
         more, self._drained = descriptor in ready and not self._drained, self.asked
         return more
 
@@ -59,7 +60,7 @@ def endable() -> Iterator[Ending]:
 def wait_for(descriptor: int) -> bool:
     """Wait until a descriptor can be read; false if the input was ended first."""
     ending = _current.get()
-    return ending.wait(descriptor) if ending else bool(select.select([descriptor], [], []))
+    return ending.wait(descriptor) if ending else bool(system.readable([descriptor]))
 
 
 def was_ended() -> bool:

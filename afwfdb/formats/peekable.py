@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-import select
 import time
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, count
 
+from afwfdb.core import system
 from afwfdb.formats.files import too_large
 from afwfdb.formats.text import Block, blocks, display_name, read_chunks
 
@@ -60,9 +60,7 @@ class Opened:
             nonlocal patience
             since = time.monotonic()
             try:
-                return bool(select.select(descriptors, [], [], max(patience, 0))[0])
-            except OSError:  # closed, so all has been read
-                return True
+                return bool(system.readable(descriptors, max(patience, 0)))
             finally:
                 patience -= time.monotonic() - since
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError
-from afwfdb.formats.files import read_bytes
 from afwfdb.formats.native import documents
 from afwfdb.formats.native.documents import require
+from afwfdb.formats.peekable import Opened
 from afwfdb.scoring.protocol import Protocol
 from afwfdb.scoring.tally import Counts, Tally
 
@@ -63,7 +63,7 @@ def merge(paths: Sequence[str]) -> tuple[Basis, dict[str, dict[str, Tally]]]:
     results: dict[str, dict[str, Tally]] = {}
     bases, references = [], set()
     for path in paths:
-        data = read_bytes("/dev/stdin" if path == "-" else path, limits.DOCUMENT_BYTES)
+        data = Opened.file(path).data(limits.DOCUMENT_BYTES)
         with documents.loading(data, "scores", VERSION, path) as document:
             basis = Basis(Protocol(**document["protocol"]), "", document.get("labels"))
             bases.append(basis)
