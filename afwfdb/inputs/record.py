@@ -132,7 +132,7 @@ class Record:
     def has_signals(self) -> bool:
         """Whether there are signals to find beats in. No signal file is fetched to know it."""
         folder = os.path.dirname(self.name)
-        files = [os.path.join(folder, file) for file in self.header.signal_files[:1]]
+        files = [os.path.join(folder, file) for file in self.header.signal_files]
         remote = path.is_url(self.name) or any(map(path.is_url, path.search_path()))
         return bool(
             self.edf_file or self.header.segments or any(remote or path.locate(f) for f in files)

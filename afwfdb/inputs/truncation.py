@@ -9,8 +9,6 @@ from afwfdb.formats.files import read_bytes
 from afwfdb.formats.wfdb import header
 
 _PAGE = rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:!doctype|!--|html|head|body%s)"
-_BLOCK = 256  # bytes of an EDF header for the file, and again for each signal
-_BEFORE_COUNTS = 216  # of each signal's bytes, those before its count of samples
 
 
 def cut_short(url: str) -> InputError:
@@ -31,21 +29,17 @@ def require_whole(path: str, url: str, is_counted: bool = True, is_list: bool = 
         _require_edf(path, url)
     elif not is_counted and (is_list or kind == ".hea"):
         data = read_bytes(path, limits.DOCUMENT_BYTES)
-        if not data.endswith((b"\n", b"\r")) or not (is_list or header.is_whole(data)):
+        if not data.endswith((b"\n", b"\r")) or not (is_list or header.parse(data, url).is_whole):
             raise cut_short(url)
 
 
 def _require_edf(path: str, url: str) -> None:
     """A local EDF is read as far as it goes, so a cut one must not get into the cache."""
-    with open(path, "rb") as file:
-        head = file.read(_BLOCK)
-        try:
-            records, signals = int(head[236:244]), int(head[252:256])
-            file.seek(_BLOCK + _BEFORE_COUNTS * abs(signals))
-            samples = sum(int(file.read(8)) for _ in range(signals))
-            size = samples * (3 if head.startswith(b"\xff") else 2)
-            found, rest = divmod(os.path.getsize(path) - _BLOCK * (signals + 1), size)
-        except (ValueError, ZeroDivisionError):
-            raise InputError(f"{url} is no EDF file, or its download was cut short") from None
-    if found < max(records, 1) or (records < 1 and rest):
+    from afwfdb.formats.devices.edfheader import read_header
+
+    try:
+        head = read_header(path, url)
+    except InputError:
+        raise InputError(f"{url} is no EDF file, or its download was cut short") from None
+    if head.held < max(head.stated, 1) or (head.stated < 1 and head.spare):
         raise cut_short(url)

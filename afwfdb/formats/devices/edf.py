@@ -6,49 +6,29 @@ BDF file: for one lead of a day at 256 Hz, 528 MB against 57 for all of rr2dat.
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from afwfdb.core import limits
-from afwfdb.core.arrays import Floats
-from afwfdb.core.errors import InputError, reason
+from afwfdb.core.arrays import Floats, Ints
+from afwfdb.core.errors import InputError
 from afwfdb.core.notes import counted, note
 from afwfdb.core.signal import Signal
 from afwfdb.formats import leads
+from afwfdb.formats.devices.edfheader import Channel, read_header
 from afwfdb.formats.gaps import with_gaps
 from afwfdb.formats.wfdb.header import Header
+from afwfdb.formats.wfdb.packing import three_bytes
 from afwfdb.formats.wfdb.times import Clock
 
-_BLOCK = 256  # bytes of header for the file, and again for each signal
-_WIDTHS = {"label": 16, "sensor": 80, "unit": 8, "low": 8, "high": 8, "digital low": 8}
-_WIDTHS |= {"digital high": 8, "filter": 80, "count": 8}
-_BDF = b"\xffBIOSEMI"
 _ANNOTATIONS = ("EDF Annotations", "BDF Annotations")
+_ONSET = re.compile(rb"[-+]\d{1,12}(\.\d*)?(?=[\x14\x15])")  # opens a data record's annotations
 _BATCH = 4 << 20  # bytes read at a time
-
-
-@dataclass(frozen=True)
-class Channel:
-    """One signal: where its samples lie in each data record, and their scale.
-
-    The scale is to millivolts if the `unit` is a voltage, and NaN if the header gives none.
-    """
-
-    name: str
-    fs: float
-    first: int
-    count: int
-    gain: float
-    offset: float
-    unit: str
 
 
 @dataclass(frozen=True)
@@ -62,49 +42,29 @@ class Edf:
     words: int  # in each data record
     clock: Clock | None
     width: int = 2  # bytes in a word
-    is_cut: bool = False
     onsets: Channel | None = None  # the signal that times the data records, if there can be gaps
     kept: object = field(default=None, repr=False)  # a temporary copy, which must outlive this
 
     @classmethod
     def open(cls, path: str, name: str, kept: object = None) -> Edf:
         """Read the header of the file at `path`; `name` is for messages."""
-        try:
-            with open(path, "rb") as file:
-                head = file.read(_BLOCK).decode("latin-1")
-                width = 3 if head.startswith(_BDF.decode("latin-1")) else 2
-                if width == 2 and head[:8].strip(" \0") != "0":
-                    raise ValueError("it does not start like one")
-                table = file.read(_BLOCK * max(int(head[252:256]), 0))
-                size = os.fstat(file.fileno()).st_size
-            channels = _channels(table, int(head[252:256]), _number(head[244:252]))
-            words, stated = sum(channel.count for channel in channels), int(head[236:244])
-            held = (size - _BLOCK - len(table)) // (width * words)
-        except OSError as error:
-            raise InputError(f"cannot read {name}: {reason(error)}") from None
-        except (ValueError, ZeroDivisionError) as error:
-            raise InputError(f"{name} is no EDF file, or is damaged: {error}") from None
-        signals = tuple(channel for channel in channels if channel.name not in _ANNOTATIONS)
+        head = read_header(path, name)
+        signals = tuple(channel for channel in head.channels if channel.name not in _ANNOTATIONS)
         if not 1 <= max((channel.fs for channel in signals), default=0) <= limits.FREQUENCY[1]:
             raise InputError(f"{name} has no signal with a usable sampling frequency")
-        onsets = None
-        if head[195:197] == "+D":
-            onsets = next((channel for channel in channels if channel not in signals), None)
-            if onsets is None:
-                raise InputError(f"{name} is discontinuous, but lacks the times of its parts")
-        records, clock = _records(stated, held, name), _clock(head[168:184])
-        return cls(
-            path,
-            signals,
-            _BLOCK + len(table),
-            records,
-            words,
-            clock,
-            width,
-            held < stated,
-            onsets,
-            kept,
-        )
+        timing = next((channel for channel in head.channels if channel.name in _ANNOTATIONS), None)
+        if head.has_gaps and timing is None:
+            raise InputError(f"{name} is discontinuous, but lacks the times of its parts")
+        records, onsets = _records(head.stated, head.held, name), timing if head.has_gaps else None
+        edf = cls(path, signals, head.size, records, head.words, None, head.width, onsets, kept)
+        if head.second is None:
+            return edf
+        # In EDF+, the first data record says how long after the header's time it starts.
+        late = float(np.nan_to_num(edf._onsets(timing, 1)[0])) if timing else 0
+        try:
+            return replace(edf, clock=Clock.of(head.day, head.second + late))
+        except OverflowError:
+            return edf
 
     @property
     def header(self) -> Header:
@@ -114,9 +74,7 @@ class Edf:
 
     def leads(self, wanted: str | None, name: str) -> list[Signal]:
         """The ECG leads, or the signal that is `wanted`."""
-        names, units = zip(
-            *((channel.name, channel.unit) for channel in self.channels), strict=True
-        )
+        names, units = [c.name for c in self.channels], [c.unit for c in self.channels]
         chosen = [self.channels[index] for index in leads.choose(names, units, wanted, name)]
         usable = [
             channel
@@ -138,44 +96,36 @@ class Edf:
     def read(self, channel: Channel, start: int, stop: int) -> Floats:
         """Samples of one signal as they are stored, without any gaps."""
         first, last = start // channel.count, -(-stop // channel.count)
-        data = np.concatenate(
-            [*self._bytes(channel, first, last), np.zeros(0, np.uint8)], axis=None
-        )
-        if self.width == 2:
-            words = data.view("<i2")
-        else:
-            padded = np.zeros((len(data) // 3, 4), np.uint8)
-            padded[:, 1:] = data.reshape(-1, 3)
-            words = padded.view("<i4").ravel() >> 8
-        wanted: Floats = words[start - first * channel.count :][: stop - start].astype(float)
-        return wanted * channel.gain + channel.offset
+        data = b"".join(batch.tobytes() for batch in self._bytes(channel, first, last))
+        words = np.frombuffer(data, "<i2") if self.width == 2 else three_bytes(data)
+        samples: Floats = words[start - first * channel.count :][: stop - start].astype(float)
+        samples *= channel.gain
+        samples += channel.offset
+        return samples
 
-    def _bytes(self, channel: Channel, first: int, last: int) -> Iterator[NDArray[Any]]:
+    def _bytes(self, channel: Channel, first: int, last: int) -> Iterator[NDArray[np.uint8]]:
         """A signal's bytes in some data records, a row for each, in batches."""
         size = self.width * self.words
-        step, own = (
-            max(_BATCH // size, 1),
-            slice(self.width * channel.first, self.width * (channel.first + channel.count)),
-        )
+        step = max(_BATCH // size, 1)
+        own = slice(self.width * channel.first, self.width * (channel.first + channel.count))
         for record in range(first, last, step):
+            shape = (min(step, last - record), size)
             try:
-                shape = (min(step, last - record), size)
-                yield np.memmap(self.path, np.uint8, "r", self.start + record * size, shape)[
-                    :, own
-                ].copy()
+                rows = np.memmap(self.path, np.uint8, "r", self.start + record * size, shape)
             except (OSError, ValueError) as error:
                 raise InputError(f"cannot read {self.path}: {error}") from None
+            yield np.array(rows[:, own])
 
-    def _gaps(self, lead: Channel, name: str) -> tuple[NDArray[np.int64], Floats]:
+    def _onsets(self, timing: Channel, records: int) -> Floats:
+        """The seconds at which the first data records start; NaN where one does not say."""
+        rows = (row.tobytes() for batch in self._bytes(timing, 0, records) for row in batch)
+        return np.fromiter((float(m[0]) if m else np.nan for m in map(_ONSET.match, rows)), float)
+
+    def _gaps(self, lead: Channel, name: str) -> tuple[Ints, Floats]:
         """The data records that follow a gap, and its seconds."""
         if self.onsets is None:
             return np.zeros(0, np.int64), np.zeros(0)
-        rows = (
-            row.tobytes() for batch in self._bytes(self.onsets, 0, self.records) for row in batch
-        )
-        matches = (re.match(rb"[-+]\d{1,12}(\.\d*)?(?=[\x14\x15])", row) for row in rows)
-        onsets = np.fromiter((float(match[0]) if match else np.nan for match in matches), float)
-        missing = np.diff(onsets) - lead.count / lead.fs
+        missing = np.diff(self._onsets(self.onsets, self.records)) - lead.count / lead.fs
         if not np.all(missing > -0.5 * lead.count / lead.fs):
             raise InputError(
                 f"{name} is damaged: the times of its data records are missing or overlap"
@@ -187,7 +137,7 @@ class Edf:
 
 
 def _records(stated: int, held: int, name: str) -> int:
-    """How many data records to read. A recorder that was not stopped states -1."""
+    """How many data records to read."""
     if held < 1:
         raise InputError(f"{name} is truncated: it has no whole data record")
     if held < stated:
@@ -195,46 +145,3 @@ def _records(stated: int, held: int, name: str) -> int:
     elif held > stated > 0:
         note(f"{name} has {counted(held - stated, 'data record')} more than it states; left out")
     return min(held, stated) if stated > 0 else held
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        return np.nan
-
-
-def _channels(table: bytes, signals: int, seconds: float) -> list[Channel]:
-    if signals < 1 or len(table) < _BLOCK * signals or not 0 <= seconds < 1e6:
-        raise ValueError("its header is incomplete")
-    fields, place = {}, 0
-    for key, width in _WIDTHS.items():
-        cells = (table[place + i * width :][:width].strip(b" \0") for i in range(signals))
-        fields[key] = [cell.decode("utf-8", "afwfdb-legacy") for cell in cells]
-        place += width * signals
-    channels, first = [], 0
-    for i in range(signals):
-        low, high, digital_low, digital_high, count = (
-            _number(fields[key][i])
-            for key in ("low", "high", "digital low", "digital high", "count")
-        )
-        if not 0 <= count < 1e8:
-            raise ValueError(f"signal {i} has an impossible number of samples")
-        unit = fields["unit"][i]
-        scale, is_ranged = leads.millivolts(unit) or 1, high != low and digital_high != digital_low
-        gain = (high - low) / (digital_high - digital_low) if is_ranged else np.nan
-        fs, offset = count / seconds if seconds else 0, low - gain * digital_low
-        channels.append(
-            Channel(fields["label"][i], fs, first, int(count), gain * scale, offset * scale, unit)
-        )
-        first += int(count)
-    return channels
-
-
-def _clock(text: str) -> Clock | None:
-    try:
-        day, month, year, hour, minute, second = map(int, re.findall(r"\d\d", text))
-        year += 1900 if year >= 85 else 2000
-        return Clock(datetime(year, month, day, hour, minute, second), dated=True)
-    except ValueError:
-        return None

@@ -1,31 +1,58 @@
-"""The part of a WFDB header that beats need: frequency, length, start time and file names."""
+"""A WFDB header, read as leniently as the C library reads it.
+
+The parser is ours because wfdb 4.3.1 takes a second to import, reads ``µV`` as volts and a gain of
+``1.0E+02`` as 1, and refuses forms that the C library reads.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from dataclasses import dataclass
+from datetime import date
+from itertools import takewhile
+from typing import NamedTuple
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError
-from afwfdb.formats.files import significant_lines
+from afwfdb.formats.spelling import decoded, plain_unit
 from afwfdb.formats.wfdb.times import Clock, elapsed_seconds
 
 EDF = (".edf", ".bdf")  # such a file is a header and its signals in one
+NOTHING = "~"  # in place of the name of a segment or a signal file
 
-_RECORD_LINE = re.compile(
-    r"[^\s/<]+(?:/(?P<segments>\d{1,9}))?\s+(?P<signals>\d{1,9})"
-    r"(?:\s+(?P<fs>[^\s/]+)\S*(?:\s+(?P<length>\d{1,15})(?:\s+(?P<time>\S+)"
-    r"(?:\s+(?P<date>\S+).*)?)?)?)?",
-    re.ASCII,
-)
-_FORMAT = re.compile(
-    r"(\S+)\s+(\d{1,3})(?:x(\d{1,9}))?(?::\d+)?(?:\+(\d{1,15}))?(?:\s|$)", re.ASCII
-)
-_SEGMENT = re.compile(r"^\S+[ \t]+([0-9]{1,30})", re.MULTILINE)
-# The bytes that six samples take in each format that is not compressed.
-_BYTES_OF_SIX = {8: 6, 80: 6, 310: 8, 311: 8, 212: 9, 16: 12, 61: 12, 160: 12, 24: 18, 32: 24}
+_RECORD = re.compile(r"[^\s/<]+(?:/(\d{1,9}))?\s+\+?(\d{1,9})\S*(.*)", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_LARGEST = 1e18  # no field means anything by a number beyond this, or as near to 0
+_COUNTS = 5  # fields between gain and name: resolution, zero, initial value, checksum, block size
+_DEFAULT_GAIN = 200.0  # of a signal that is not calibrated
+
+
+class SignalLine(NamedTuple):
+    """What a header says of one signal."""
+
+    file: str
+    format: int | None
+    per_frame: int  # samples
+    skew: int  # stored samples before sample 0
+    offset: int  # bytes before the file's samples
+    gain: float  # steps in one unit
+    baseline: int
+    unit: str
+    initial: int  # the value that the differences of format 8 start from
+    checksum: int
+    name: str
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether a file holds it. Format 0 marks a signal without samples."""
+        return self.format != 0 and self.file != NOTHING
+
+
+class SegmentLine(NamedTuple):
+    """A record that is a part of another, and its frames."""
+
+    name: str
+    length: int
 
 
 @dataclass(frozen=True)
@@ -35,32 +62,19 @@ class Header:
     fs: float | None = None
     length: int | None = None
     clock: Clock | None = None
-    signal_files: tuple[str, ...] = ()
-    segments: tuple[str, ...] = ()
-    least_bytes: Mapping[str, int] = field(default_factory=dict)  # of each signal file
-    segment_frames: int = 0  # the lengths of the segments together, empty ones too
+    signal_lines: tuple[SignalLine, ...] = ()
+    segment_lines: tuple[SegmentLine, ...] = ()
+    is_whole: bool = True  # it has a line for each signal or segment that it announces
 
+    @property
+    def signal_files(self) -> tuple[str, ...]:
+        """The files that hold its samples, each once."""
+        return tuple(dict.fromkeys(line.file for line in self.signal_lines if line.is_stored))
 
-def parse(data: bytes, name: str) -> Header:
-    """Read a single- or multi-segment header; `name` is for messages."""
-    lines = significant_lines(data)
-    match = _RECORD_LINE.fullmatch(lines[0]) if lines else None
-    if match is None:
-        raise InputError(f"{name} is no WFDB header: it has no line like 'NAME 2 250 9000'")
-    try:
-        fs = float(match["fs"]) if match["fs"] else None
-    except ValueError:
-        fs = 0.0
-    if fs is not None and not limits.FREQUENCY[0] <= fs <= limits.FREQUENCY[1]:
-        raise InputError(f"{name} states an unusable sampling frequency: {match['fs']}")
-    listed = lines[1 : 1 + int(match["segments"] or match["signals"])]
-    names = tuple(dict.fromkeys(line.split()[0] for line in listed if not line.startswith("~")))
-    files, segments = ((), names) if match["segments"] else (names, ())
-    length = int(match["length"] or 0) or None
-    sizes = _least_bytes(listed, length or 0) if files else {}
-    frames = sum(map(int, _SEGMENT.findall("\n".join(listed)))) if match["segments"] else 0
-    clock = _clock(match["time"], match["date"])
-    return Header(fs, length, clock, files, segments, sizes, frames)
+    @property
+    def segments(self) -> tuple[str, ...]:
+        """The records that it is made of, each once."""
+        return tuple(dict.fromkeys(name for name, _ in self.segment_lines if name != NOTHING))
 
 
 def is_edf(name: str) -> bool:
@@ -68,30 +82,94 @@ def is_edf(name: str) -> bool:
     return name.lower().endswith(EDF)
 
 
-def is_whole(data: bytes) -> bool:
-    """Whether a header has a line for each signal or segment that it announces."""
-    lines = significant_lines(data)
-    match = _RECORD_LINE.fullmatch(lines[0]) if lines else None
-    return match is not None and len(lines) > int(match["segments"] or match["signals"])
+def parse(data: bytes, name: str) -> Header:
+    """Read a single- or multi-segment header; `name` is for messages.
+
+    Only the first line must be sound, since annotations need no more.
+    """
+    first, *rest = _lines(data) or [""]
+    match = _RECORD.fullmatch(first)
+    if match is None:
+        raise InputError(f"{name} is no WFDB header: it has no line like 'NAME 2 250 9000'")
+    segments, signals = int(match[1] or 0), int(match[2])
+    rate, length, time, day, _ = _fields(match[3].partition("#")[0], 5)
+    if rate and not limits.FREQUENCY[0] <= _number(rate) <= limits.FREQUENCY[1]:
+        raise InputError(f"{name} states an unusable sampling frequency: {rate[:40]}")
+    if ":" in length or not 0 <= _number(length) <= limits.SAMPLE:
+        raise InputError(f"{name} states an unusable number of samples: {length[:40]}")
+    return Header(
+        fs=_number(rate) or None,
+        length=int(_number(length)) or None,
+        clock=_clock(time, day),
+        signal_lines=() if segments else tuple(map(_signal_line, rest[:signals])),
+        segment_lines=tuple(map(_segment_line, rest[:segments])),
+        is_whole=len(rest) >= (segments or signals),
+    )
 
 
-def _least_bytes(lines: list[str], length: int) -> dict[str, int]:
-    sixths: dict[str, int] = {}
-    for match in filter(None, map(_FORMAT.match, lines)):
-        file, form, per_frame, offset = match.groups()
-        size = length * int(per_frame or 1) * _BYTES_OF_SIX.get(int(form), 0)
-        sixths[file] = sixths.get(file, 6 * int(offset or 0)) + size
-    return {file: size // 6 for file, size in sixths.items()}
+def _lines(data: bytes) -> list[str]:
+    """The lines that are no comments. Each may have an encoding of its own."""
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        data = data.decode("utf-16", "replace").encode()
+    lines = (line.strip() for line in data.removeprefix(b"\xef\xbb\xbf").splitlines())
+    return [decoded(line) for line in lines if line and not line.startswith(b"#")]
 
 
-def _clock(time: str | None, date: str | None) -> Clock | None:
-    seconds = elapsed_seconds(time) if time else None
+def _fields(text: str, count: int) -> list[str]:
+    """So many fields, empty where they are missing. The last is the rest of the text."""
+    fields = text.split(maxsplit=count - 1)
+    return fields + [""] * (count - len(fields))
+
+
+def _number(text: str) -> float:
+    """The number that a field starts with, or 0."""
+    match = _NUMBER.match(text)
+    value = float(match[0].replace(",", ".")) if match else 0.0
+    return value if 1 / _LARGEST < abs(value) < _LARGEST else 0.0
+
+
+def _after(mark: str, text: str) -> int:
+    """The whole number after a mark, or 0."""
+    return int(_number(text.partition(mark)[2]))
+
+
+def _segment_line(line: str) -> SegmentLine:
+    name, length, _ = _fields(line, 3)
+    return SegmentLine(name, max(int(_number(length)), 0))
+
+
+def _signal_line(line: str) -> SignalLine:
+    """Read ``FILE FORMATxSAMPLES:SKEW+OFFSET GAIN(BASELINE)/UNIT COUNTS... NAME``."""
+    file, form, scale, rest = _fields(line, 4)
+    gain, _, unit = scale.partition("/")
+    *counts, name = _fields(rest, _COUNTS + 1)
+    if not _NUMBER.fullmatch(counts[-1]):  # some writers leave out counts, and keep the name
+        stated = len(list(takewhile(_NUMBER.fullmatch, counts)))
+        counts[stated:], name = [""] * (_COUNTS - stated), _fields(rest, stated + 1)[-1]
+    _, zero, initial, checksum, _ = counts
+    return SignalLine(
+        file=file,
+        format=int(_number(form)) if _NUMBER.match(form) else None,
+        per_frame=max(_after("x", form), 1),
+        skew=max(_after(":", form), 0),
+        offset=max(_after("+", form), 0),
+        gain=_number(gain) or _DEFAULT_GAIN,
+        baseline=_after("(", gain) if "(" in gain else int(_number(zero)),
+        unit=plain_unit(unit) or "mV",
+        initial=int(_number(initial or zero)),
+        checksum=int(_number(checksum)),
+        name=name,
+    )
+
+
+def _clock(time: str, day: str) -> Clock | None:
+    seconds = elapsed_seconds(time)
     if seconds is None or seconds >= 86400:
         return None
     try:
-        day, month, year = map(int, (date or "").split("/"))
+        number, month, year = map(int, day.split("/"))
         if 0 <= year < 100:  # POSIX's rule for two digits; the WFDB library would say AD 89
             year += 1900 if year >= 69 else 2000
-        return Clock(datetime(year, month, day) + timedelta(seconds=seconds), dated=True)
+        return Clock.of(date(year, month, number), seconds)
     except (ValueError, OverflowError):  # no date, or the customary 0/0/0
-        return Clock(datetime(1900, 1, 1) + timedelta(seconds=seconds), dated=False)
+        return Clock.of(None, seconds)

@@ -1,117 +1,127 @@
-"""The signals of a plain WFDB record, without the second that importing wfdb takes.
-
-Plain means one segment, format 16, 80 or 212, one sample in each frame, no skew, and whole files.
-"""
+"""The stored samples of one signal in a WFDB signal file, read a stretch at a time."""
 
 import os
-import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from afwfdb.core.arrays import Floats
 from afwfdb.core.errors import InputError, reason
+from afwfdb.formats.files import through_library
+from afwfdb.formats.wfdb.header import SignalLine
+from afwfdb.formats.wfdb.packing import DIFFERENCES, FLAC_BITS, PACKINGS, Digital
 
-_LINE = re.compile(
-    r"(?P<file>[-\w]+\.\w+)\s+(?P<format>16|80|212)(?:x1)?(?:\+(?P<offset>\d{1,15}))?"
-    r"\s+(?P<gain>-?\d{1,15}(?:\.\d*)?(?:e[-+]?\d\d?)?)(?:\((?P<baseline>-?\d{1,15})\))?"
-    r"(?:/(?P<unit>[\w%/]+))?(?:\s+\d+(?:\s+(?P<zero>-?\d{1,15})"
-    r"(?:(?:\s+-?\d+){3}\s+(?P<name>[ -~]+)|(?:\s+-?\d+){0,3}))?)?",
-    re.ASCII,
-)
-_DEFAULT_GAIN = 200.0
+_BLOCK = 1 << 16  # frames: between the kept values of format 8, and in one read of FLAC
 
 
-def _format_16(data: bytes, first: int, step: int) -> NDArray[Any]:
-    return np.frombuffer(data, "<i2")[first::step]
+class Stored(Protocol):
+    """A signal in a file that has so many `frames`. The value `missing` marks no sample."""
+
+    frames: int
+    missing: int | None
+
+    def read(self, first: int, last: int) -> Digital:
+        """The samples in the frames from `first` up to `last`, at least one."""
 
 
-def _format_80(data: bytes, first: int, step: int) -> NDArray[Any]:
-    return np.frombuffer(data, np.uint8)[first::step].astype(np.int16) - 128
+def open_stored(path: str, lines: Sequence[SignalLine], index: int, name: str) -> Stored:
+    """Signal `index` of the header called `name`, from the local file at `path`."""
+    line = lines[index]
+    sharing = [i for i, other in enumerate(lines) if other.file == line.file]
+    group = lines[sharing[0] : sharing[-1] + 1]
+    if any((other.file, other.format) != (line.file, line.format) for other in group):
+        raise InputError(f"{name} must list the signals of {line.file} together, in one format")
+    if line.format in FLAC_BITS:
+        return _Flac(path, group, index - sharing[0])
+    if line.format not in PACKINGS:
+        raise InputError(f"{name}: signal {index} has no known format ({line.format})")
+    packed = _Packed(path, group, index - sharing[0])
+    return _Differences(packed, line.initial) if line.format == DIFFERENCES else packed
 
 
-def _format_212(data: bytes, first: int, step: int) -> NDArray[Any]:
-    """Three bytes hold two samples; the middle one has the high halves of both."""
-    data += bytes(-len(data) % 3)
-    pairs = np.empty((len(data) // 3, 2), np.int16)
-    if step % 2 or first % 2 == 0:
-        pairs[:, 0] = (np.ndarray(len(pairs), "<i2", data, 0, (3,)) << 4) >> 4
-    if step % 2 or first % 2 == 1:
-        swapped = np.ndarray(len(pairs), ">i2", data, 1, (3,))
-        pairs[:, 1] = (swapped >> 12 << 8) | (swapped & 255)
-    return pairs.ravel()[first::step]
+class _Packed:
+    """Number `index` of a `group` of signals that take turns in each frame of their file."""
 
+    def __init__(self, path: str, group: Sequence[SignalLine], index: int) -> None:
+        counts = [line.per_frame for line in group]
+        self._path, self._offset = path, group[0].offset
+        self._place, self._count, self._width = sum(counts[:index]), counts[index], sum(counts)
+        self._packing = packing = PACKINGS[group[0].format or 0]
+        size = max(os.path.getsize(path) - self._offset, 0)
+        self.frames = size * packing.samples // packing.size // self._width
+        self.missing: int | None = -(1 << packing.bits - 1)
 
-# Bits in a sample, and the decoder. The lowest value of each format marks a missing sample.
-_FORMATS: dict[str, tuple[int, Callable[[bytes, int, int], NDArray[Any]]]] = {
-    "16": (16, _format_16),
-    "80": (8, _format_80),
-    "212": (12, _format_212),
-}
+    def read(self, first: int, last: int) -> Digital:
+        early = first % self._packing.samples  # frames since one that starts a packet
+        data, decode = self._packets(first - early, last), self._packing.decode
+        if self._count == 1:
+            return decode(data, self._place, self._width)[early : early + last - first]
+        frames = decode(data, 0, 1)[early * self._width :][: (last - first) * self._width]
+        return frames.reshape(-1, self._width)[:, self._place : self._place + self._count].ravel()
 
-
-@dataclass(frozen=True)
-class Channel:
-    """A signal that is number `place` of the `width` in each frame of its file."""
-
-    name: str
-    unit: str
-    length: int
-    path: str
-    format: str
-    offset: int
-    place: int
-    width: int
-    gain: float
-    baseline: int
-
-    def read(self, start: int, stop: int) -> Floats:
-        """Some samples in the signal's own unit, with NaN for those marked as missing."""
-        (bits, decode), stop = _FORMATS[self.format], min(stop, self.length)
-        even = start - start % 2  # format 212 starts afresh there
-        size = -(-max(stop - even, 0) * self.width * bits // 8)
+    def _packets(self, first: int, last: int) -> bytes:
+        """The bytes of some frames. A file may end within its last packet."""
+        _, samples, size, _ = self._packing
+        count = (last - first) * self._width
+        whole = -(-count // samples) * size
         try:
-            with open(self.path, "rb") as file:
-                file.seek(self.offset + even * self.width * bits // 8)
-                data = file.read(size)
+            with open(self._path, "rb") as file:
+                file.seek(self._offset + first * self._width // samples * size)
+                data = file.read(whole)
         except OSError as error:
-            raise InputError(f"cannot read {self.path}: {reason(error)}") from None
-        if len(data) < size:
-            raise InputError(f"{self.path} was truncated while it was being read")
-        digital = decode(data, self.place, self.width)[start - even : stop - even]
-        samples = digital.astype(np.float64)
-        samples -= self.baseline
-        samples /= self.gain
-        samples[digital == -(1 << bits - 1)] = np.nan
+            raise InputError(f"cannot read {self._path}: {reason(error)}") from None
+        if len(data) * samples < count * size:
+            raise InputError(f"{self._path} was truncated while it was being read")
+        return data.ljust(whole, b"\0")
+
+
+class _Differences:
+    """A signal whose samples are the sums of all the `changes` before them."""
+
+    def __init__(self, changes: Stored, initial: int) -> None:
+        self.frames, self._changes = changes.frames, changes
+        self.missing: int | None = None
+        self._before = [initial]  # the value before each block, as far as it is known
+
+    def read(self, first: int, last: int) -> Digital:
+        block = first // _BLOCK
+        for known in range(len(self._before) - 1, block):
+            self._before.append(self._before[-1] + self._sum(known * _BLOCK, (known + 1) * _BLOCK))
+        values = self._changes.read(first, last).cumsum(dtype=np.int64)
+        values += self._before[block] + self._sum(block * _BLOCK, first)
+        return values
+
+    def _sum(self, first: int, last: int) -> int:
+        return int(self._changes.read(first, last).sum()) if first < last else 0
+
+
+class _Flac:
+    """Channel `index` of a FLAC file. Its offset counts samples, not bytes."""
+
+    def __init__(self, path: str, group: Sequence[SignalLine], index: int) -> None:
+        self._path, self._index = path, index
+        self._offset, self._count = group[0].offset, group[0].per_frame
+        self.missing: int | None = -(1 << FLAC_BITS[group[0].format or 0] - 1)
+        with self._opened() as sound:
+            if sound.format != "FLAC" or sound.channels != len(group):
+                raise InputError(f"{path} is no FLAC file of the signals that its header lists")
+            self.frames = max(int(sound.frames) - self._offset, 0) // self._count
+            self._spare_bits = 32 - {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}[sound.subtype]
+
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
+        with through_library(f"cannot read {self._path}, which may be truncated or damaged"):
+            import soundfile
+
+            with soundfile.SoundFile(self._path) as sound:
+                yield sound
+
+    def read(self, first: int, last: int) -> Digital:
+        samples = np.empty((last - first) * self._count, np.int32)
+        with self._opened() as sound:
+            sound.seek(self._offset + first * self._count)
+            for part in np.split(samples, range(_BLOCK, len(samples), _BLOCK)):
+                block = sound.read(len(part), "int32", always_2d=True)
+                part[:] = block[:, self._index].reshape(len(part)) >> self._spare_bits
         return samples
-
-
-def plain_channels(lines: list[str], folder: str, length: int | None) -> list[Channel] | None:
-    """The signals of a header's significant lines; None unless the record is plain.
-
-    Where the header states no `length`, the first file does.
-    """
-    name, count, *_ = lines[0].split()
-    matches = [match for line in lines[1:] if (match := _LINE.fullmatch(line))]
-    if "/" in name or not int(count) == len(matches) == len(lines) - 1:
-        return None
-    files, channels = [match["file"] for match in matches], []
-    for index, match in enumerate(matches):
-        first, width = files.index(match["file"]), files.count(match["file"])
-        path, offset = os.path.join(folder, match["file"]), int(matches[first]["offset"] or 0)
-        if index - first >= width or match["format"] != matches[first]["format"]:
-            return None
-        size = os.path.getsize(path) - offset if os.path.isfile(path) else 0
-        held = size * 8 // (_FORMATS[match["format"]][0] * width)
-        length = length or held
-        if not 0 < length <= held:
-            return None
-        scale = float(match["gain"]) or _DEFAULT_GAIN, int(match["baseline"] or match["zero"] or 0)
-        layout = path, match["format"], offset, index - first, width
-        channels.append(
-            Channel(match["name"] or "", match["unit"] or "mV", length, *layout, *scale)
-        )
-    return channels

@@ -1,83 +1,96 @@
-"""The ECG leads of a WFDB record whose files are at hand, read in stretches.
+"""A signal of a WFDB record in millivolts, across its segments."""
 
-wfdb reads all but the plain records of `samples`.
-"""
-
-import os
-from contextlib import AbstractContextManager
-from typing import Any
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from afwfdb.core import limits
 from afwfdb.core.arrays import Floats
-from afwfdb.core.signal import Signal
-from afwfdb.formats import leads
-from afwfdb.formats.files import read_bytes, significant_lines, through_library
-from afwfdb.formats.wfdb.samples import Channel, plain_channels
+from afwfdb.core.errors import InputError
+from afwfdb.formats.leads import millivolts
+from afwfdb.formats.wfdb.checksum import Checksum
+from afwfdb.formats.wfdb.header import Header
+from afwfdb.formats.wfdb.samples import open_stored
+
+Reader = Callable[[int, int], Floats]
 
 
-def _through_wfdb(record: str) -> AbstractContextManager[None]:
-    return through_library(
-        f"cannot read the signals of {record}; a file may be truncated or damaged"
-    )
+class TruncatedError(InputError):
+    """A signal file holds less than its header says."""
 
 
-def open_leads(
-    base: str, record: str, fs: float, frames: int | None, wanted: str | None
-) -> list[Signal]:
-    """The leads of the local header ``BASE.hea``, which states `fs` and perhaps its `frames`."""
-    lines = significant_lines(read_bytes(f"{base}.hea", limits.DOCUMENT_BYTES))
-    if channels := plain_channels(lines, os.path.dirname(base), frames):
-        names, units = [c.name for c in channels], [c.unit for c in channels]
-        return [_plain(channels[i], i, fs) for i in leads.choose(names, units, wanted, record)]
-    return _leads_by_wfdb(base, record, fs, frames, wanted)
+class Channel:
+    """Signal `index` of the `header` called `name`, from the local file at `path`.
+
+    It has so many `frames`, or with None all that the file holds.
+    """
+
+    def __init__(self, path: str, header: Header, index: int, frames: int | None, name: str):
+        self._line = line = header.signal_lines[index]
+        self._stored = open_stored(path, header.signal_lines, index, name)
+        self._frames = frames or self._stored.frames
+        if self._stored.frames < max(self._frames, 1):
+            raise TruncatedError(
+                f"cannot read the signals of {name}: {line.file} is truncated; it has "
+                f"{self._stored.frames} of {frames or 'its'} frames"
+            )
+        self.length = self._frames * line.per_frame
+        # The C library takes skew to the nearest frame.
+        self._skew = min(int(line.skew / line.per_frame + 0.5), self._frames)
+        self._checksum = None
+        if line.checksum and self._frames == header.length:  # many writers put 0 for "unknown"
+            warning = (
+                f"{name}: signal {line.name or index} does not match its checksum; "
+                f"{line.file} may be damaged, so check the ECG before you trust the result"
+            )
+            self._checksum = Checksum(line.checksum, self.length, warning)
+
+    def read(self, start: int, stop: int) -> Floats:
+        """Some samples, in millivolts if they are voltages, with NaN for missing ones."""
+        line, count = self._line, max(min(stop, self.length) - start, 0)
+        start += self._skew * line.per_frame
+        first, last = start // line.per_frame, -(-(start + count) // line.per_frame)
+        if first == self._skew:
+            first = 0  # the frames before sample 0 count in the checksum
+        if not count or start >= self.length:
+            return np.full(count, np.nan)
+        digital = self._stored.read(first, min(last, self._frames))
+        if self._checksum:
+            self._checksum.add(first * line.per_frame, digital)
+        digital = digital[start - first * line.per_frame :][:count]
+        samples = digital.astype(np.float64)
+        samples -= line.baseline
+        samples /= line.gain
+        if (scale := millivolts(line.unit)) and scale != 1:
+            samples *= scale
+        if self._stored.missing is not None:
+            samples[digital == self._stored.missing] = np.nan
+        lacking = count - len(samples)  # at the end of a skewed signal
+        return np.append(samples, np.full(lacking, np.nan)) if lacking else samples
 
 
-def _plain(channel: Channel, index: int, fs: float) -> Signal:
-    scale = leads.millivolts(channel.unit)
+class Part(NamedTuple):
+    """A channel that begins at sample `start` of its record."""
+
+    start: int
+    channel: Channel
+
+
+def joined(parts: Sequence[Part], length: int) -> Reader:
+    """The reader of a signal of `length` samples, with NaN outside its `parts`."""
+    if len(parts) == 1 and parts[0].channel.length == length:
+        return parts[0].channel.read
+    ends = [part.start + part.channel.length for part in parts]
 
     def read(start: int, stop: int) -> Floats:
-        samples = channel.read(start, stop)
-        return samples * scale if scale and scale != 1 else samples
+        samples = np.full(max(min(stop, length) - start, 0), np.nan)
+        for begins, channel in parts[bisect_right(ends, start) :]:
+            if begins >= stop:
+                break
+            first = max(start, begins)
+            found = channel.read(first - begins, stop - begins)
+            samples[first - start :][: len(found)] = found
+        return samples
 
-    return Signal(channel.name or str(index), fs, channel.length, read, "mV" if scale else None)
-
-
-def _leads_by_wfdb(
-    base: str, record: str, fs: float, frames: int | None, wanted: str | None
-) -> list[Signal]:
-    import wfdb
-
-    with _through_wfdb(record):
-        described = wfdb.rdheader(base, rd_segments=True)
-        layout = described
-        if isinstance(described, wfdb.MultiRecord):
-            layout = next(segment for segment in described.segments if segment is not None)
-    names = [name or "" for name in layout.sig_name or ()]
-    chosen = leads.choose(names, layout.units or (), wanted, record)
-    return [_lead(base, record, fs, frames, layout, index) for index in chosen]
-
-
-def _lead(base: str, record: str, fs: float, frames: int | None, layout: Any, index: int) -> Signal:
-    import wfdb
-
-    per_frame, scale = layout.samps_per_frame[index] or 1, leads.millivolts(layout.units[index])
-
-    def load(first: int, last: int | None) -> Floats:
-        with _through_wfdb(record):
-            found = wfdb.rdrecord(base, first, last, [index], smooth_frames=per_frame == 1)
-            samples = found.p_signal if per_frame == 1 else found.e_p_signal[0]
-        if samples is None:  # the signal is absent from all these segments
-            return np.full(((last or first) - first) * per_frame, np.nan)
-        return np.ravel(samples) * (scale or 1)
-
-    def read(start: int, stop: int) -> Floats:
-        return load(start // per_frame, -(-stop // per_frame))[start % per_frame :][: stop - start]
-
-    name, fs = layout.sig_name[index] or str(index), fs * per_frame
-    unit = "mV" if scale else None
-    if frames:
-        return Signal(name, fs, frames * per_frame, read, unit)
-    whole = load(0, None)  # wfdb reads no part of a record whose header lacks the length
-    return Signal(name, fs, len(whole), lambda start, stop: whole[start:stop], unit)
+    return read

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from afwfdb.core import limits
 from afwfdb.core.errors import UsageError
 
 _ELAPSED = re.compile(r"(?:(?:(\d{1,9}):)?(\d{1,9}):)?(\d{1,12}\.?\d*|\.\d+)", re.ASCII)
-_NO_DATE = "1900-01-01T"
+_NO_DATE = date(1900, 1, 1)
 
 
 def elapsed_seconds(text: str) -> float | None:
@@ -64,13 +64,19 @@ class Clock:
     dated: bool
 
     @classmethod
+    def of(cls, day: date | None, seconds: float) -> Clock:
+        """So many seconds after the start of a day, which may be unknown."""
+        midnight = datetime.combine(day or _NO_DATE, time())
+        return cls(midnight + timedelta(seconds=seconds), dated=day is not None)
+
+    @classmethod
     def parse(cls, text: str | None) -> Clock | None:
         """Read what `str` gives; None for anything else."""
         if not text:
             return None
         try:
             return cls(
-                datetime.fromisoformat(text if "T" in text else _NO_DATE + text), "T" in text
+                datetime.fromisoformat(text if "T" in text else f"{_NO_DATE}T{text}"), "T" in text
             )
         except ValueError:
             return None
