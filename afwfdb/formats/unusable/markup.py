@@ -8,6 +8,8 @@ from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
 
 _EXPORT = "export the ECG as EDF or CSV, or the RR intervals as text"
+_HOSPITAL = "export the ECG as DICOM, HL7 aECG, SCP-ECG or MUSE XML"
+_PROLOG = 1 << 16  # bytes of comments and declarations that may come before the root
 _RATES = "whose heart rates are averaged and cannot show AF; export the original FIT file"
 _KINDS = (
     (
@@ -17,8 +19,10 @@ _KINDS = (
     ),
     (r"<TrainingCenterDatabase", f"a TCX workout, {_RATES}"),
     (r"<gpx", f"a GPX track, {_RATES}"),
-    (r"<AnnotatedECG", f"an HL7 aECG document; {_EXPORT}"),
-    (r"<RestingECG", f"a resting ECG in a GE or Philips XML format; {_EXPORT}"),
+    (r"<CardiologyXML", f"GE CardioSoft XML, which is not read; {_HOSPITAL}"),
+    (r"<sapphire", f"GE Sapphire XML, which is not read; {_HOSPITAL}"),
+    (r"<SchillerEDI", f"Schiller XML, which is not read; {_HOSPITAL}"),
+    (r"<ECG\s[^>]*ACQUISITION_TIME", f"Mortara XML, which is not read; {_HOSPITAL}"),
     (
         r"<(!doctype )?html|<head",
         "a web page, not a recording; its download may have needed a login",
@@ -29,20 +33,24 @@ _KINDS = (
 )
 
 
-def start_of_markup(opened: Opened) -> str:
-    """The first text of a file that is XML, HTML or JSON; else nothing.
+def _start(opened: Opened, size: int) -> str:
+    """The first text. It is taken from the bytes, since all of it may stand on one line."""
+    return opened.head(size).translate(None, b"\0\xef\xbb\xbf\xfe\xff").decode("latin-1").lstrip()
 
-    It is taken from the bytes, since all of it may stand on one line.
-    """
 
-    def start(size: int) -> str:
-        return (
-            opened.head(size).translate(None, b"\0\xef\xbb\xbf\xfe\xff").decode("latin-1").lstrip()
-        )
-
-    if not start(12).startswith(("<", "{", "[")):
+def root_of(opened: Opened) -> str:
+    """The name of an XML file's root, without its namespace; nothing for any other file."""
+    if not _start(opened, 12).startswith("<"):
         return ""
-    text = start(4096)
+    found = re.finditer(r"(?s)<!--.*?(?:-->|$)|<(?:\w+:)?(\w+)", _start(opened, _PROLOG))
+    return next((match[1] for match in found if match[1]), "")
+
+
+def start_of_markup(opened: Opened) -> str:
+    """The first text of a file that is XML, HTML or JSON; else nothing."""
+    if not _start(opened, 12).startswith(("<", "{", "[")):
+        return ""
+    text = _start(opened, 4096)
     is_binary = re.search(r"[\1-\10]", text)  # as annotations are, which can start with any bytes
     return text if re.match(r'<[?!A-Za-z]|(\[\s*)?\{\s*("|$)', text) and not is_binary else ""
 
