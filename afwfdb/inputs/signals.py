@@ -2,7 +2,7 @@
 
 import os
 import posixpath
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError
@@ -32,6 +32,7 @@ class _Segment:
     header: header.Header
     start: int
     frames: int | None
+    files: dict[str, path.Found] = field(default_factory=dict)  # the signal files found so far
 
 
 def open_leads(record: Record, wanted: str | None) -> list[Signal]:
@@ -139,7 +140,10 @@ def _number_in(segment: _Segment, first: _Segment, index: int) -> int | None:
 
 def _channel(segment: _Segment, number: int) -> tuple[str, Channel]:
     """The place of a signal's file, and the signal."""
-    _, (place, local) = _named_by(segment, segment.header.signal_lines[number].file)
+    file = segment.header.signal_lines[number].file
+    if file not in segment.files:
+        segment.files[file] = _named_by(segment, file)[1]
+    place, local = segment.files[file]
     with path.dropping(place, segment.place):
         try:
             return place, Channel(local, segment.header, number, segment.frames, segment.place)

@@ -35,7 +35,7 @@ class Channel:
                 f"cannot read the signals of {name}: {line.file} is truncated; it has "
                 f"{self._stored.frames} of {frames or 'its'} frames"
             )
-        self.length = self._frames * line.per_frame
+        self.length, self._scale = self._frames * line.per_frame, millivolts(line.unit) or 1
         # The C library takes skew to the nearest frame.
         self._skew = min(int(line.skew / line.per_frame + 0.5), self._frames)
         self._checksum = None
@@ -55,15 +55,14 @@ class Channel:
             first = 0  # the frames before sample 0 count in the checksum
         if not count or start >= self.length:
             return np.full(count, np.nan)
-        digital = self._stored.read(first, min(last, self._frames))
+        digital = np.ascontiguousarray(self._stored.read(first, min(last, self._frames)))
         if self._checksum:
             self._checksum.add(first * line.per_frame, digital)
         digital = digital[start - first * line.per_frame :][:count]
-        samples = digital.astype(np.float64)
-        samples -= line.baseline
+        samples: Floats = np.subtract(digital, line.baseline, dtype=np.float64)
         samples /= line.gain
-        if (scale := millivolts(line.unit)) and scale != 1:
-            samples *= scale
+        if self._scale != 1:
+            samples *= self._scale
         if self._stored.missing is not None:
             samples[digital == self._stored.missing] = np.nan
         lacking = count - len(samples)  # at the end of a skewed signal
