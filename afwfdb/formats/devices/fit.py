@@ -23,6 +23,9 @@ _DATED = 0x10000000  # smaller stamps count from when the device was switched on
 _DROPOUT = 5000  # milliseconds by which the intervals may lag behind the device's clock
 _SHORTEST = 20  # milliseconds
 _LENGTH, _GOOD, _GAP = (1 << 14) - 1, 1 << 14, 1 << 15  # the bits of a raw_bbi value
+# The messages that log intervals, the most exact first, and where each comes from.
+_LOGS = {"hrv": "strap", "beat_intervals": "wrist", "raw_bbi": "wrist"}
+_NEARLY_ALL = 0.9  # of the fullest log's time, with which a more exact one is still taken
 
 
 def matches(opened: Opened) -> bool:
@@ -31,17 +34,17 @@ def matches(opened: Opened) -> bool:
 
 
 def read(opened: Opened, hints: Hints) -> Iterator[Content]:
-    """The intervals of the strap or, with none, of the wrist."""
+    """The intervals of the log that covers the recording."""
     hints.refuse_layout(opened.name, "a FIT file")
     hints.refuse_signal(opened.name)
-    logs = {kind: _Log() for kind in ("hrv", "beat_intervals", "raw_bbi")}
+    logs = {kind: _Log() for kind in _LOGS}
     first = now = None
     for kind, fields in _messages(opened):
         if isinstance(stamp := fields.get("timestamp"), int) and kind in ("record", "event", *logs):
             first, now = first or stamp, stamp
         if kind in logs:
             logs[kind].add(_values(kind, fields), 1000 * (now - first) if now and first else 0)
-    log = next((log for log in logs.values() if log.rr), None)
+    log = _fullest({kind: log for kind, log in logs.items() if log.rr}, opened.name)
     if log is None:
         raise InputError(
             f"{opened.name} is a FIT file with no RR intervals, and its heart rates cannot show "
@@ -84,6 +87,17 @@ class _Log:
     def offset(self) -> int:
         """Some devices store all intervals after the last stamp; they then start with the first."""
         return self.time[0] - self.rr[0] if self._clocks[0] == self._clocks[-1] else 0
+
+
+def _fullest(logs: dict[str, _Log], name: str) -> _Log | None:
+    """The most exact log of those that cover the most. If there is a choice, a note says which."""
+    seconds = {kind: sum(log.rr) / 1000 for kind, log in logs.items()}
+    if len(logs) < 2:
+        return next(iter(logs.values()), None)
+    chosen = next(kind for kind in logs if seconds[kind] >= _NEARLY_ALL * max(seconds.values()))
+    said = {kind: f"the {_LOGS[kind]} log ({kind}, {seconds[kind]:.0f} s)" for kind in logs}
+    note(f"{name}: using {said.pop(chosen)}, not {' or '.join(said.values())}")
+    return logs[chosen]
 
 
 def _values(kind: str, fields: dict[str, Any]) -> list[tuple[int, bool]]:
