@@ -111,14 +111,16 @@ def test_kardia():
 
 
 def fit(*messages):
-    """A whole number is a time stamp, and a tuple holds the milliseconds of an hrv message."""
+    """A whole number is a time stamp. A tuple holds a strap's milliseconds, a list the wrist's."""
     body = struct.pack("<BBBHB3B", 0x40, 0, 0, 20, 1, 253, 4, 0x86)
     body += struct.pack("<BBBHB3B", 0x41, 0, 0, 78, 1, 0, 10, 0x84)
+    body += struct.pack("<BBBHB3B", 0x42, 0, 0, 290, 1, 1, 10, 0x84)
     for message in messages:
         if isinstance(message, int):
             body += struct.pack("<BI", 0, 10**9 + message)
         else:
-            body += struct.pack("<B5H", 1, *(*message, *[0xFFFF] * 5)[:5])
+            kind = 2 if isinstance(message, list) else 1
+            body += struct.pack("<B5H", kind, *(*message, *[0xFFFF] * 5)[:5])
     data = struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body
     return data + struct.pack("<H", compute_crc(data))
 
@@ -134,6 +136,14 @@ def test_fit():
     for bad, cause in ((fit(0, 1), "Log HRV"), (data[:-1] + b"?", "damaged")):
         with pytest.raises(InputError, match=cause):
             opened("run.fit", bad)
+
+
+@pytest.mark.parametrize(("beats", "log", "first"), [(3, "wrist", 1000), (19, "strap", 990)])
+def test_fit_takes_the_log_that_covers_the_recording(beats, log, first):
+    seconds = ([n, [1000], *[(990,)] * (n < beats)] for n in range(20))
+    (recording,), notes = opened("run.fit", fit(*(m for second in seconds for m in second)))
+    assert recording.intervals.rr[0] == first and len(recording.intervals) >= 19
+    assert f"using the {log} log" in notes[0]
 
 
 def test_suunto():
@@ -232,6 +242,38 @@ def test_workbook():
     assert found[0].intervals.about["start"] == "2020-01-01T12:00:00" and "sheet Info" in notes[0]
 
 
+def test_sheets_never_share_a_name():
+    workbook(**{title: [[int(ms)] for ms in RR] for title in ("a 1", "A_1", "a_1-2")})
+    assert [r.name for r in opened("x.xlsx")[0]] == ["x-a_1", "x-A_1-3", "x-a_1-2"]
+
+
+def test_the_limit_on_cells_counts_the_values_of_all_sheets(monkeypatch):
+    monkeypatch.setattr(limits, "CELLS", 200)
+    book = workbook(a=[[None, int(ms)] for ms in RR])
+    book["a"]["XFD5000"].number_format = "0.0"
+    book.save("styled.xlsx")
+    assert only("styled.xlsx").intervals.rr.tolist() == RR.tolist()
+    workbook(**{title: [[None, int(ms)] for ms in RR] for title in "ab"})
+    with pytest.raises(InputError, match="limit of 200 cells"):
+        opened("x.xlsx")
+
+
+def test_cells_that_state_no_place_count_too():
+    wide = b"<row>" + b"<c/>" * 999 + b"<c><v>1</v></c></row>"
+    far = b'<sheetData>%s<row r="999999"><c><v>1</v></c></row></sheetData>' % wide
+    with zipfile.ZipFile("x.xlsx", "w") as made:
+        made.writestr("xl/workbook.xml", "")
+        made.writestr("xl/worksheets/sheet1.xml", far)
+    with pytest.raises(InputError, match="limit of 20000000 cells"):
+        opened("x.xlsx")
+
+
+def test_a_gzip_bomb_is_refused_before_any_of_it_is_read(monkeypatch):
+    monkeypatch.setattr(limits, "DOCUMENT_BYTES", 3 << 20)
+    with pytest.raises(InputError, match="200 times"):
+        opened("x.gz", gzip.compress(b"%PDF" + bytes(4 << 20)))
+
+
 def test_limits_hold_after_expansion(monkeypatch):
     book = workbook(rr=[[800]])
     book["rr"]["XFD1048576"] = 1
@@ -264,9 +306,9 @@ def archive(member):
     [
         (b"%PDF-1.4\n800\n810\n", "PDF.*export the ECG"),
         (b"MATLAB 7.3 MAT-file", "-v7"),
-        (archive("apple_health_export/electrocardiograms/ecg.csv"), "folder electrocardiograms"),
+        (archive("apple_health_export/export.xml"), "Health export with no ECG"),
         (archive("content.xml"), "OpenDocument"),
-        (archive("a.txt"), "unpack"),
+        (archive("a.npy"), "NumPy archive"),
         (b'<?xml version="1.0"?><TrainingCenterDatabase>', "TCX.*FIT"),
         ("<gpx>".encode("utf-16"), "GPX"),
         (b'[{"rr": 800},\n{"rr": 810}]', "JSON"),

@@ -79,7 +79,7 @@ def refuse(args: Arguments, options: tuple[str, ...], why: str) -> None:
 def records(args: Arguments) -> list[str]:
     """The records of -r or -R; none if the input is text."""
     if args.get("--records"):
-        return listed(args["--records"])
+        return listed(args["--records"], any(map(args.get, ("--annotator", "--rhythm", "TEST"))))
     return [args["--record"]] if args.get("--record") else []
 
 

@@ -63,7 +63,7 @@ class Named:
         if records := options.records(args):
             return cls(records, how, on_path=True, is_batch=True)
         given = options.text_files(args)
-        folders = list(map(names.in_folder, given))
+        folders = [names.in_folder(name, how) for name in given]
         found = [n for name, inner in zip(given, folders, strict=True) for n in inner or [name]]
         is_spread = args.get("--scheduler") or (args.get("--jobs") and len(found) > 1)
         if "-" in found:

@@ -34,6 +34,8 @@ class Opened:
         Where it lies, if it is a file that can be read again.
     is_ready
         Whether more can be read without a wait.
+    is_expanded
+        Whether it came out of gzip.
     """
 
     def __init__(
@@ -43,8 +45,11 @@ class Opened:
         record: str | None = None,
         path: str | None = None,
         is_ready: Callable[[], bool] = lambda: True,
+        is_expanded: bool = False,
     ) -> None:
         self.name, self.record, self.path, self.is_ready = name, record, path, is_ready
+        self.is_expanded = is_expanded
+        self._copy: tuple[str, object] | None = None
         self._chunks = iter(chunks)
         self._seen: list[bytes] = []
         self._text: Iterator[Block] | None = None
@@ -110,12 +115,14 @@ class Opened:
         """A path to read it at in any order, and what must be kept for as long as that is used."""
         if self.path is not None:
             return self.path, None
-        from afwfdb.formats.spool import Spool
+        if self._copy is None:
+            from afwfdb.formats.spool import Spool
 
-        spool = Spool("u1", self.name, on_disk=True)
-        for chunk in self.chunks():
-            spool.add(memoryview(chunk))
-        return spool.path(), spool
+            spool = Spool("u1", self.name, on_disk=True)
+            for chunk in self.chunks():
+                spool.add(memoryview(chunk))
+            self._copy = spool.path(), spool
+        return self._copy
 
     def lines(self) -> Iterator[str]:
         """The lines from the first, for a look. Those that are taken stay in memory."""

@@ -1,13 +1,33 @@
-"""The records in a folder that has no list of them."""
+"""The WFDB records in a folder that has no list of them."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError, reason
+from afwfdb.formats import registry
 from afwfdb.formats.files import read_bytes
+from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb import convert, header, mit
+
+_USUAL = (".hea", ".atr", ".qrs", ".ecg")  # how the files of a record are mostly named
+
+
+def is_annotation_file(local: str) -> bool:
+    """Whether a file is binary, in no other format, and ends or is named as annotations are."""
+    with suppress(OSError, InputError):
+        if os.path.isfile(local) and os.path.splitext(local)[1][1:]:
+            with open(local, "rb") as file:
+                head = file.read(4096)
+                file.seek(-2, os.SEEK_END)
+                is_ended = file.read() == b"\0\0"
+            is_named = local.endswith(_USUAL) and re.search(rb"[\1-\10]", head)
+            is_text = head.startswith((b"\xff\xfe", b"\xfe\xff"))
+            if (is_ended or is_named) and not is_text:
+                return registry.format_of(Opened([head], local), registry.MARKED) is None
+    return False
 
 
 def named_by(folder: str, headers: list[str]) -> Iterator[str]:
@@ -27,7 +47,9 @@ def _annotations(path: str) -> mit.Annotations | None:
     return None
 
 
-def _own_records(folder: str, files: list[str]) -> set[str]:
+def own_records(folder: str) -> set[str]:
+    """The records of a folder, by their headers, EDF files or annotation files."""
+    files = [entry.name for entry in _visible(folder) if entry.is_file()]
     headers = [file for file in files if file.endswith(".hea")]
     parts = set(named_by(folder, headers))
     known = {file.removesuffix(".hea") for file in headers}
@@ -45,15 +67,19 @@ def _own_records(folder: str, files: list[str]) -> set[str]:
     return records | beaten or annotated
 
 
-def records_in(folder: str) -> set[str]:
-    """By their headers, EDF files or annotation files; with none, those of the folders inside."""
+def _visible(folder: str) -> list[os.DirEntry[str]]:
     try:
         with os.scandir(folder) as listing:
-            visible = [entry for entry in listing if not entry.name.startswith(".")]
-        files = [entry.name for entry in visible if entry.is_file()]
-        inner = [entry for entry in visible if entry.is_dir(follow_symlinks=False)]
+            return [entry for entry in listing if not entry.name.startswith(".")]
     except OSError as error:
         raise InputError(f"cannot read {folder}: {reason(error)}") from None
-    return _own_records(folder, files) or {
-        f"{entry.name}/{name}" for entry in inner for name in records_in(entry.path)
+
+
+def records_in(folder: str) -> set[str]:
+    """Its `own_records`; with none, those of the folders inside."""
+    return own_records(folder) or {
+        f"{entry.name}/{name}"
+        for entry in _visible(folder)
+        if entry.is_dir(follow_symlinks=False)
+        for name in records_in(entry.path)
     }

@@ -10,7 +10,7 @@ from afwfdb.core import limits, logins
 from afwfdb.core.errors import InputError
 from afwfdb.formats.files import read_bytes, significant_lines
 from afwfdb.formats.wfdb.header import is_edf
-from afwfdb.inputs import search
+from afwfdb.inputs import archives, search
 
 Found = tuple[str, str]  # a file's place, and its local copy if that is a URL
 
@@ -32,6 +32,11 @@ def from_here(name: str) -> str:
     """A file's name as this process must use it."""
     elsewhere = _elsewhere.get()
     return name if elsewhere is None else os.path.join(elsewhere[0], name)
+
+
+def on_disk(name: str) -> str:
+    """Where to read a file or folder, which may lie in a zip archive."""
+    return archives.on_disk(from_here(name))
 
 
 def is_url(name: str) -> bool:
@@ -73,8 +78,18 @@ def locate(name: str, *, strict: bool = False, is_list: bool = False) -> Found |
 
             if copy := copy_of(place, list(filter(is_url, places)), strict, is_list):
                 return place, copy
-        elif os.path.exists(local := from_here(place)) and not os.path.isdir(local):
+        elif os.path.exists(local := on_disk(place)) and not os.path.isdir(local):
             return place, local
+    return None
+
+
+def archive_at(name: str) -> str | None:
+    """The file of an archive on the path. One on a server is fetched first."""
+    for place in _candidates(name):
+        if is_url(place) and (found := locate(place)):
+            return found[1]
+        if not is_url(place) and os.path.isfile(from_here(place)):
+            return place
     return None
 
 
@@ -108,7 +123,7 @@ def dropping(*places: str) -> Iterator[None]:
 
 def list_file(name: str) -> Found | None:
     """A list or table of records: in the current folder, if it is not on the path."""
-    here = from_here(name)
+    here = on_disk(name)
     is_here = os.path.exists(here) and not os.path.isdir(here)
     return locate(name, is_list=True) or ((name, here) if is_here else None)
 
@@ -117,7 +132,7 @@ def annotators(record: str) -> list[str]:
     """The extensions of the local files of a record, other than its header and signals."""
     found: set[str] = set()
     for place in (place for stem in stems(record) for place in _candidates(f"{stem}.hea")):
-        folder, start = os.path.split(from_here(place).removesuffix("hea"))
+        folder, start = os.path.split(on_disk(place).removesuffix("hea"))
         if not is_url(place) and os.path.isdir(folder or "."):
             files = [file for file in os.listdir(folder or ".") if file.startswith(start)]
             found.update(file.rpartition(".")[2] for file in files)
@@ -149,9 +164,9 @@ def _in_folder(name: str) -> list[str]:
     """The records under a folder's name in any entry of the path, or in the current folder."""
     from afwfdb.inputs.folders import records_in
 
-    here = from_here(name)
+    here = on_disk(name)
     places = [] if name.split("/")[0] in (".", "..") else _candidates(name)
-    folders = [from_here(place) for place in places if not is_url(place)]
+    folders = [on_disk(place) for place in places if not is_url(place)]
     folders = list(filter(os.path.isdir, folders)) or [here] * os.path.isdir(here)
     if not folders:
         raise InputError(not_found(name))
@@ -186,7 +201,7 @@ def output_name(record: str) -> str:
     """Where a record's output lies under the output folder, which it never leaves."""
     if is_url(record) or os.path.isabs(record) or ".." in record.split("/"):
         record = posixpath.basename(record)
-    return posixpath.normpath(record)
+    return posixpath.normpath(archives.as_unpacked(from_here(record), record))
 
 
 def output_stems(record: str) -> list[str]:

@@ -19,7 +19,7 @@ def recordings(
 ) -> Iterator[Recording]:
     """Each recording that a name stands for. With `on_path`, it comes from -r or -R."""
     source = source or Source()
-    for inner in (None if on_path else names.in_folder(name)) or [name]:
+    for inner in (None if on_path else names.in_folder(name, source)) or [name]:
         found = names.resolve(inner, on_path, source.is_annotated)
         if isinstance(found, str):
             yield source.of_record(found)
@@ -70,8 +70,3 @@ def is_stream(opened: Opened) -> bool:
 def read_scores(name: str) -> Iterator[Decisions]:
     """`scores_in` a file or standard input."""
     return scores_in(unwrapped(Opened.file(name)))
-
-
-def read_any(name: str) -> Iterator[RRSeries | Decisions]:
-    """Each whole recording that a name stands for, with its decisions if it has them."""
-    return (recording.whole() for recording in recordings(name))

@@ -1,15 +1,17 @@
 """Any file, compressed with gzip. It is expanded as it is read, within limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError
-from afwfdb.formats.files import too_large
+from afwfdb.formats.containers.expansion import check_expansion
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
 
 _MAGIC = b"\x1f\x8b\x08"
 _PIECE = 1 << 20
+_WITH_HEADER = 31  # zlib's name for gzip
 
 
 def matches(opened: Opened) -> bool:
@@ -19,35 +21,45 @@ def matches(opened: Opened) -> bool:
 
 def read(opened: Opened, hints: Hints) -> Iterator[Opened]:
     """The file inside."""
-    inner = Opened(_expanded(opened), opened.name, opened.record, is_ready=opened.is_ready)
+    chunks = opened.chunks()
+    ahead = _arrived(chunks, opened)
+    # Expanding is far quicker than reading the result, so a trial finds a bomb early.
+    for _ in _expanded(ahead, opened.name, is_whole=False):
+        pass
+    pieces = _expanded(chain(ahead, chunks), opened.name)
+    inner = Opened(pieces, opened.name, opened.record, is_ready=opened.is_ready, is_expanded=True)
     if matches(inner):
         raise InputError(f"{opened.name} is compressed twice; pipe it through gunzip")
     yield inner
 
 
-def _expanded(opened: Opened) -> Iterator[bytes]:
+def _arrived(chunks: Iterator[bytes], opened: Opened) -> list[bytes]:
+    """The chunks that come without a wait, as far as the limit on the ratio can matter."""
+    ahead, room = [], limits.EXPANDED_BYTES // limits.EXPANSION
+    for chunk in chunks:
+        ahead.append(chunk)
+        room -= len(chunk)
+        if room < 0 or not opened.is_ready():
+            break
+    return ahead
+
+
+def _expanded(chunks: Iterable[bytes], name: str, is_whole: bool = True) -> Iterator[bytes]:
     import zlib
 
-    stream, packed, size = zlib.decompressobj(31), 0, 0
-    for data in opened.chunks():
+    stream, packed, size = zlib.decompressobj(_WITH_HEADER), 0, 0
+    for data in chunks:
         packed += len(data)
         while data := data.lstrip(b"\0") if stream.eof else data:  # padding may follow a member
-            stream = zlib.decompressobj(31) if stream.eof else stream
+            stream = zlib.decompressobj(_WITH_HEADER) if stream.eof else stream
             try:
                 piece = stream.decompress(data, _PIECE)
             except zlib.error as error:
-                raise InputError(f"{opened.name} is damaged gzip: {error}") from None
-            data, size = (
-                stream.unused_data if stream.eof else stream.unconsumed_tail,
-                size + len(piece),
-            )
-            if size > limits.EXPANDED_BYTES:
-                raise too_large(f"{opened.name}, once expanded,", limits.EXPANDED_BYTES)
-            if size > max(limits.DOCUMENT_BYTES, limits.EXPANSION * packed):
-                raise InputError(
-                    f"{opened.name} expands to over the limit of {limits.EXPANSION} times its size"
-                )
+                raise InputError(f"{name} is damaged gzip: {error}") from None
+            data = stream.unused_data if stream.eof else stream.unconsumed_tail
+            size += len(piece)
+            check_expansion(name, packed, size)
             if piece:
                 yield piece
-    if not stream.eof:
-        raise InputError(f"{opened.name} is cut short: its gzip data have no end; try gunzip")
+    if is_whole and not stream.eof:
+        raise InputError(f"{name} is cut short: its gzip data have no end; try gunzip")

@@ -1,28 +1,28 @@
 """Excel's workbooks, ``.xlsx`` and ``.xls``, read by python-calamine. Each sheet is a table."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from itertools import chain, count
+from typing import Any
 
 from afwfdb.core import limits
 from afwfdb.core.errors import AfwfdbError, InputError
 from afwfdb.core.notes import note
+from afwfdb.formats.containers import zipped
 from afwfdb.formats.content import Content
 from afwfdb.formats.files import through_library, too_large
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
-from afwfdb.formats.unusable.binary import refuse_archive
 
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_CELL = rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["']"""
-_ROW = rb"""<(?:\w+:)?row\s[^>]*?\br=["'](\d{1,12})["']"""
+_OLE = b"\xd0\xcf\x11\xe0"
 
 
 def matches(opened: Opened) -> bool:
-    """Whether it is a zip archive, as ``.xlsx`` is, or an older Office file."""
-    return opened.head(4) in (_ZIP, _OLE)
+    """Whether it is a zip file that holds a workbook, or an older Office file."""
+    head = opened.head(4)
+    return head == _OLE or (head in zipped.MARKS and zipped.is_workbook(opened))
 
 
 def read(opened: Opened, hints: Hints) -> Iterator[Content]:
@@ -46,62 +46,58 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
         )[1]
     for _, refusal in refusals:
         note(f"left out {refusal}")
+    yield from _as_parts(found) if len(found) > 1 else [found[0][1]]
+
+
+def _as_parts(found: list[tuple[str, Content]]) -> Iterator[Content]:
+    """Each named after its sheet. ``night 1`` and ``night_1`` must not share a name, or a file."""
+
+    def key(content: Content, label: str) -> str:
+        return content.as_part(label).about["record"].casefold()
+
+    own, taken = {key(content, sheet) for sheet, content in found}, set[str]()
     for sheet, content in found:
-        yield content.as_part(sheet) if len(found) > 1 else content
+        label = sheet
+        if key(content, sheet) in taken:
+            numbered = (f"{sheet}-{number}" for number in count(2))
+            label = next(other for other in numbered if key(content, other) not in own | taken)
+        taken.add(key(content, label))
+        yield content.as_part(label)
 
 
 def _sheets(opened: Opened) -> dict[str, str]:
-    """The text of each sheet that is not empty."""
-    is_zip = opened.head(4) == _ZIP
+    """The text of each sheet that is not empty. The cells of only one are held at a time."""
+    from afwfdb.formats.containers.sheetsize import check_cells, check_xlsx
+
     path, _kept = opened.file_path()
-    with through_library(f"{opened.name} is a damaged spreadsheet or archive"):
-        if is_zip:
-            _check_archive(path, opened.name)
-        elif os.path.getsize(path) > limits.PACKED_BYTES:
-            raise too_large(opened.name, limits.PACKED_BYTES)
+    if opened.head(4) != _OLE:
+        check_xlsx(path, opened.name)
+    elif os.path.getsize(path) > limits.PACKED_BYTES:
+        raise too_large(opened.name, limits.PACKED_BYTES)
+    texts, cells = {}, 0
+    with through_library(f"{opened.name} is a damaged spreadsheet"), open(path, "rb") as file:
         from python_calamine import CalamineWorkbook
 
-        with open(path, "rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        rows = {
-            n: book.get_sheet_by_name(n).to_python(skip_empty_area=False) for n in book.sheet_names
-        }
-    texts = {sheet: "".join(map(_line, cells)) for sheet, cells in rows.items()}
-    return {sheet: text for sheet, text in texts.items() if text.strip()}
+        book = CalamineWorkbook.from_filelike(file)
+        for title in book.sheet_names:
+            sheet = book.get_sheet_by_name(title)
+            if sheet.end is not None:
+                cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
+                check_cells(cells, opened.name)
+                texts[title] = "".join(_lines(sheet))
+            del sheet
+    return {title: text for title, text in texts.items() if text.strip()}
 
 
-def _check_archive(path: str, name: str) -> None:
-    """Refuse what is no workbook, or would not fit the limits once expanded."""
-    import zipfile
-
-    with zipfile.ZipFile(path) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            refuse_archive(archive.namelist(), name)
-        room = limits.PACKED_BYTES
-        for member in archive.infolist():
-            member.file_size = room + 2  # the stated size may be false
-            with archive.open(member) as file:
-                data = file.read(room + 1)
-            if (room := room - len(data)) < 0:
-                raise too_large(f"{name}, once expanded,", limits.PACKED_BYTES)
-            if _span(data) > limits.CELLS:
-                raise InputError(
-                    f"{name} has a sheet that spans over the limit of {limits.CELLS} cells"
-                )
+def _lines(sheet: Any) -> Iterator[str]:
+    """Its rows as text. The library leaves out empty columns on the left, which --column counts."""
+    for row in sheet.iter_rows():
+        yield "\n" if row.count("") == len(row) else _line(row, sheet.end[1] + 1)
 
 
-def _span(sheet: bytes) -> int:
-    """The cells in the rectangle up to the last row and column, all of which would be held."""
-    rows = max((int(match[1]) for match in re.finditer(_ROW, sheet)), default=1)
-    last = b"A"
-    for match in re.finditer(_CELL, sheet):
-        rows, letters = max(rows, int(match[2])), match[1].upper()
-        last = letters if (len(letters), letters) > (len(last), last) else last
-    return rows * sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-
-
-def _line(row: Sequence[object]) -> str:
-    return "\t".join(map(_cell, row)).rstrip("\t") + "\n"
+def _line(row: Sequence[object], width: int) -> str:
+    texts = ("" if value == "" else _cell(value) for value in row)
+    return "\t".join(chain([""] * (width - len(row)), texts)).rstrip("\t") + "\n"
 
 
 def _cell(value: object) -> str:

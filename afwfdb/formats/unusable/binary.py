@@ -36,15 +36,12 @@ _EXTENSIONS = {
     ".adicht": f"a LabChart file; {_EXPORT}",
     ".dat": "binary; if it is the signal file of a WFDB record, it needs its .hea beside it",
 }
-_MEMBERS = (
-    (
-        "electrocardiograms/",
-        "an Apple Health export; unzip it, and read its folder electrocardiograms",
-    ),
-    ("content.xml", "an OpenDocument spreadsheet; save it as .xlsx or CSV"),
-    ("xl/", "a binary spreadsheet; save it as .xlsx or CSV"),
-    (".npy", "a NumPy archive; save the one array with numpy.save"),
-)
+# Documents that are zip files, by a member.
+_DOCUMENTS = {
+    "content.xml": "an OpenDocument spreadsheet or text; save a spreadsheet as .xlsx or CSV",
+    "xl/workbook.bin": "a binary spreadsheet; save it as .xlsx or CSV",
+    "[Content_Types].xml": f"an Office document; {_EXPORT}",
+}
 
 
 def _known(opened: Opened) -> str | None:
@@ -67,7 +64,11 @@ def read(opened: Opened, hints: Hints) -> NoReturn:
     raise InputError(f"{opened.name} is {_known(opened)}")
 
 
-def refuse_archive(members: Sequence[str], name: str) -> NoReturn:
-    """Say what a zip archive is that holds no workbook."""
-    kinds = (what for part, what in _MEMBERS if any(part in member for member in members))
-    raise InputError(f"{name} is {next(kinds, f'a zip archive; {_UNPACK}')}")
+def refuse_document(members: Sequence[str], name: str) -> None:
+    """Say what a zip file is that is no archive of recordings."""
+    for member, what in _DOCUMENTS.items():
+        if member in members:
+            raise InputError(f"{name} is {what}")
+    is_numpy = bool(members) and all(member.endswith(".npy") for member in members)
+    if is_numpy and not name.lower().endswith(".zip"):
+        raise InputError(f"{name} is a NumPy archive; save the one array with numpy.save")
