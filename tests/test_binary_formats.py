@@ -305,7 +305,7 @@ def archive(member):
     ("data", "what"),
     [
         (b"%PDF-1.4\n800\n810\n", "PDF.*export the ECG"),
-        (b"MATLAB 7.3 MAT-file", "-v7"),
+        (b"MATLAB 7.3 MAT-file", "damaged HDF5"),
         (archive("apple_health_export/export.xml"), "Health export with no ECG"),
         (archive("content.xml"), "OpenDocument"),
         (archive("a.npy"), "NumPy archive"),

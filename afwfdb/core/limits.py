@@ -6,6 +6,7 @@ DOWNLOAD_BYTES = 16 << 30
 TEXT_BYTES = 16 << 30
 EXPANDED_BYTES = 4 << 30  # what a gzip or zip file holds; a day of ECG text is under 1 GiB
 EXPANSION = 200  # how many times its own size, once that is over DOCUMENT_BYTES; HDF5 too
+HDF5_NAMES = 20_000  # groups, datasets and attributes
 MEMBERS = 20_000  # files in a zip archive
 PACKED_BYTES = 256 << 20  # XML, FIT, ATC, a workbook or a MATLAB file, after expansion
 CELLS = 20_000_000  # in all sheets together, each up to its last row and column with a value

@@ -1,6 +1,7 @@
 """Arrays of numbers as the text of a table, so that they are judged as any table is."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 from afwfdb.core.errors import InputError
 from afwfdb.formats.peekable import Opened
+
+Reader = Callable[[int, int], NDArray[Any]]  # from a start and a stop to those values
 
 _ROWS = 1 << 16
 _MOST_COLUMNS = 64
@@ -25,15 +28,25 @@ def columns_of(array: NDArray[Any], name: str) -> list[NDArray[Any]]:
     return list(array.T if array.shape[0] >= array.shape[1] else array)
 
 
-def as_table(
-    names: Sequence[str], columns: Sequence[NDArray[Any]], opened: Opened, title: str = ""
+def as_table(names: Sequence[str], columns: Sequence[NDArray[Any]], opened: Opened) -> Opened:
+    """The columns, which are of one length, under their names."""
+    readers = [partial(_stretch, column) for column in columns]
+    return table_of(names, readers, len(columns[0]), opened)
+
+
+def _stretch(column: NDArray[Any], start: int, stop: int) -> NDArray[Any]:
+    return column[start:stop]
+
+
+def table_of(
+    names: Sequence[str], readers: Sequence[Reader], length: int, opened: Opened, title: str = ""
 ) -> Opened:
-    """The columns, which are of one length, under a title and their names."""
+    """The same for columns that are read a stretch at a time, under a title."""
 
     def parts() -> Iterator[str]:
         yield title + ("\t".join(names) + "\n" if any(names) else "")
-        for start in range(0, len(columns[0]), _ROWS):
-            texts = (map(repr, _plain(column[start : start + _ROWS])) for column in columns)
+        for start in range(0, length, _ROWS):
+            texts = (map(repr, _plain(read(start, start + _ROWS))) for read in readers)
             yield "\n".join(map("\t".join, zip(*texts, strict=True))) + "\n"
 
     return Opened.of_text(parts(), opened.name, opened.record)

@@ -1,26 +1,26 @@
 """MATLAB's ``.mat`` up to version 7, read by scipy."""
 
+from __future__ import annotations
+
 import io
 import struct
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from afwfdb.core import limits
-from afwfdb.core.errors import InputError
-from afwfdb.core.notes import counted
-from afwfdb.formats import leads
-from afwfdb.formats.containers.arrays import as_table, columns_of
+from afwfdb.formats.content import Content
 from afwfdb.formats.files import through_library, too_large
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
-from afwfdb.formats.tables.column import TIME, names_intervals, words_of
+
+if TYPE_CHECKING:
+    from afwfdb.formats.containers.variables import Array, Place
 
 _HEADER = 128  # bytes
 _COMPRESSED = 15  # the type of such an element
-_RATES = ("fs", "sr", "srate", "samplerate", "samplingrate", "samplingfrequency", "freq")
 
 
 def matches(opened: Opened) -> bool:
@@ -29,58 +29,46 @@ def matches(opened: Opened) -> bool:
     return head == b"MATLAB 5.0" or (opened.extension == ".mat" and b"\0\0" in head)
 
 
-def read(opened: Opened, hints: Hints) -> Iterator[Opened]:
-    """The variable of the intervals or the ECG as a table, with any that gives its times."""
+def read(opened: Opened, hints: Hints) -> Iterator[Content | Opened]:
+    """The intervals or the ECG, by the names of the variables."""
     from scipy.io import loadmat
+
+    from afwfdb.formats.containers import chosen
+    from afwfdb.formats.containers.variables import Variables, fact_of, is_fact
 
     data = opened.data(limits.PACKED_BYTES)
     with through_library(f"{opened.name} is a damaged MATLAB file"):
         _check_expansion(data, opened.name)
-        variables = dict(_arrays(loadmat(io.BytesIO(data), simplify_cells=True), ""))
-    rates = [
-        v.item()
-        for n, v in variables.items()
-        if v.size == 1 and _last(n).replace("_", "").lower() in _RATES
-    ]
-    series = {name: array for name, array in variables.items() if array.size > 1}
-    chosen = _choose(list(series), opened.name, hints)
-    columns = columns_of(series[chosen], f"{opened.name}: {chosen}")
-    names = [_last(chosen) + (f"{n + 1}" if len(columns) > 1 else "") for n in range(len(columns))]
-    for name, array in series.items():
-        if (
-            name != chosen
-            and TIME.search(words_of(_last(name)))
-            and array.shape == columns[0].shape
-        ):
-            names, columns = [*names, _last(name)], [*columns, array]
-    yield as_table(names, columns, opened, f"# fs = {rates[0]} Hz\n" if len(rates) == 1 else "")
+        values = dict(_values(loadmat(io.BytesIO(data), simplify_cells=True), ()))
+        facts = [fact_of(place, value) for place, value in values.items() if is_fact(place)]
+    arrays = [_array(place, value) for place, value in values.items() if _is_series(value)]
+    yield from chosen.recordings(Variables(arrays, facts), opened, hints, prefers_ecg=False)
 
 
-def _last(name: str) -> str:
-    return name.rpartition(".")[2]
-
-
-def _arrays(fields: dict[str, Any], prefix: str) -> Iterator[tuple[str, NDArray[Any]]]:
-    """Each array of real numbers, with those inside structures named like ``data.rr``."""
+def _values(fields: dict[str, Any], around: Place) -> Iterator[tuple[Place, NDArray[Any]]]:
+    """Each array, number and text, also those inside structures."""
     for key, value in fields.items():
+        place = (*around, " ".join(key.split()))
         if isinstance(value, dict):
-            yield from _arrays(value, f"{prefix}{key}.")
-        elif isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf":
-            yield prefix + " ".join(key.split()), np.asarray(value)
+            yield from _values(value, place)
+        elif isinstance(value, np.ndarray | int | float | str):
+            yield place, np.asarray(value).squeeze()
 
 
-def _choose(names: list[str], file: str, hints: Hints) -> str:
-    """The variable that the user names, or else the only one that is named like an ECG or RR."""
-    wanted = (hints.signal or hints.column or "").casefold()
-    kinds = [leads.is_lead] if hints.wants_signal else [names_intervals, leads.is_lead]
-    choices = [[name for name in names if _last(name).casefold() == wanted]]
-    choices += [[name for name in names if kind(_last(name))] for kind in kinds]
-    choices += [[name for name in names if not TIME.search(words_of(_last(name)))], names]
-    found = next(filter(None, choices), [])
-    if len(found) != 1:
-        listed = f"; choose with --column from: {', '.join(found[:12])}" if found else ""
-        raise InputError(f"{file} has {counted(len(found), 'variable')} that could be read{listed}")
-    return found[0]
+def _is_series(value: NDArray[Any]) -> bool:
+    return value.dtype.kind in "iuf" and value.size > 1 and value.ndim <= 2
+
+
+def _array(place: Place, value: NDArray[Any]) -> Array:
+    from afwfdb.formats.containers.variables import Array
+
+    table = value.reshape(len(value), -1)
+    table = table if table.shape[0] >= table.shape[1] else table.T
+
+    def stretch(column: int, start: int, stop: int) -> NDArray[Any]:
+        return table[start:stop, column]
+
+    return Array(place, ".".join(place), table.shape[0], table.shape[1], stretch)
 
 
 def _check_expansion(data: bytes, name: str) -> None:

@@ -20,8 +20,6 @@ _MARKS = (
     (b"\x28\xb5\x2f\xfd", 0, "compressed with zstd; pipe it through unzstd"),
     (b"7z\xbc\xaf", 0, f"a 7-Zip archive; {_UNPACK}"),
     (b"Rar!\x1a", 0, f"a RAR archive; {_UNPACK}"),
-    (b"MATLAB 7.3", 0, "a MATLAB file of version 7.3; save it with -v7"),
-    (b"\x89HDF", 0, "an HDF5 file; save its ECG or intervals as .npy or CSV"),
     (b"PAR1", 0, "a Parquet file; save it as CSV"),
     (b"SQLite for", 0, "an SQLite database; export the table of intervals as CSV"),
     (b"\x80\x04\x95", 0, "a Python pickle, which is not safe to load; save it as .npy or CSV"),
