@@ -150,6 +150,14 @@ def test_aecg_joins_a_lead_across_a_gap_and_leaves_out_leads_of_another_time():
     Read(made.aecg(("RHYTHM", sets))).has(500, expected, "2021-03-04T13:00:00", "left out V1")
 
 
+def test_aecg_with_a_control_character_and_codes_of_its_own():
+    sets = made.sequence_set(named("ECG RESP", counts(2))).replace("MDC_ECG_LEAD_", "")
+    text = (
+        made.aecg(("RHYTHM", sets)).replace(SECRET, "&#x14;\1").replace("<digits>", "<digits>&#13;")
+    )
+    Read(text).has(500, {"channel 1": counts(2)[0] * 0.0025 + 0.1}, f"{START}.250")
+
+
 def test_each_rhythm_series_is_a_recording():
     series = ("RHYTHM", made.sequence_set({"I": counts(1)[0]}))
     assert [c.about["record"] for c in Read(made.aecg(series, series)).all] == ["f-1", "f-2"]
@@ -283,6 +291,12 @@ def test_mfer_frames_keep_their_times(later):
     read = Read(made.mfer(tag(9, b"\1"), frames, tag(8, b"\x09"), frame(values[:300])))
     read.has(250, {"I": with_gap(values, 1000, 500) * 0.002})
     assert len(read.all) == 1
+
+
+def test_mfer_goes_by_the_label_of_a_channel_with_no_code():
+    labelled = [channel(i, tag(9, b"\0\0" + text)) for i, text in enumerate([b"Resp", b"CM5"])]
+    data = made.mfer(tag(5, b"\2"), *labelled, frame(counts(2).T))
+    Read(data).has(250, {"CM5": counts(2)[1] * 0.002})
 
 
 def test_mfer_with_a_change_of_rate_is_two_recordings():

@@ -14,7 +14,7 @@ from afwfdb.formats.hospital.decoders.samples import (
     not_decoded,
     number,
 )
-from afwfdb.formats.leads import millivolts
+from afwfdb.formats.leads import is_other, millivolts
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb.times import Clock
 
@@ -43,6 +43,13 @@ def _is_time(sequence: Element) -> bool:
     return _code(sequence).startswith("TIME") or sequence.find("value/increment") is not None
 
 
+def _is_lead(sequence: Element) -> bool:
+    """By its code, or as a voltage that is not named as something else."""
+    code, unit = _code(sequence), attribute(sequence, "value/scale", "unit")
+    is_named = "LEAD" in code or labels.known_lead(code)
+    return bool(is_named or (millivolts(unit) and not is_other(code)))
+
+
 def _effective_time(element: Element) -> Clock | None:
     paths = ("effectiveTime/low", "effectiveTime/center", "effectiveTime")
     return next(
@@ -63,7 +70,7 @@ def _series(series: Element, start: Clock | None, name: str) -> Ecg:
             seconds = (head.start - start.start).total_seconds()
         elif _code(time) == "TIME_RELATIVE":
             seconds = _seconds(time, "value/head", 0)
-        leads = [s for s in sequences if "LEAD" in _code(s) or labels.known_lead(_code(s))]
+        leads = [s for s in sequences if not _is_time(s) and _is_lead(s)]
         signals = [
             _scale(lead).signal(lead_name, fs, from_digits(_digits(lead)))
             for lead, lead_name in zip(leads, labels.lead_names(map(_code, leads)), strict=True)

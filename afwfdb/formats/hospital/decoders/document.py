@@ -14,7 +14,8 @@ from afwfdb.formats.peekable import Opened
 
 _MOST_ELEMENTS = 2_000_000  # a day of annotated beats has fewer
 _DEEPEST = 200
-_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]")  # forbidden in XML, but typed into remarks
+# Control characters, bare or as references: XML forbids them, but writers copy them into names.
+_CONTROL = re.compile(r"[\0-\x08\x0b\x0c\x0e-\x1f]|&#x0*1?[0-9A-Fa-f];|&#0*(?:[12]?[0-9]|3[01]);")
 
 
 class _Pruner:
@@ -71,6 +72,11 @@ def _encoding(head: bytes) -> str:
     return "utf-16-be" if head.startswith((b"\xfe\xff", b"\0")) else "utf-8"
 
 
+def _harmless(control: re.Match[str]) -> str:
+    """A space for the reference to a tab or a line end, and else a mark that spoils a number."""
+    return " " if re.fullmatch(r"(?i)&#(x0*[9AD]|0*(9|10|13));", control[0]) else "\ufffd"
+
+
 def _texts(opened: Opened) -> Iterator[str]:
     """The file's text. What a reader needs is ASCII, so other characters may come out wrong."""
     decoder, size = codecs.getincrementaldecoder(_encoding(opened.head(2)))("replace"), 0
@@ -82,7 +88,7 @@ def _texts(opened: Opened) -> Iterator[str]:
         text = decoder.decode(chunk).rstrip("\0\x1a")  # padding after the end
         text = text if has_begun else text.lstrip("\ufeff \t\r\n")
         has_begun = has_begun or bool(text)
-        yield _CONTROL.sub("\ufffd", text)
+        yield _CONTROL.sub(_harmless, text)
 
 
 def text_of(element: Element, path: str) -> str:

@@ -50,9 +50,10 @@ def known_lead(label: str) -> str:
 
 def lead_names(labels: Iterable[str]) -> list[str]:
     """A name for each label. One that is unknown or repeated is called by its place."""
-    names: list[str] = []
+    names, taken = [], {""}
     for place, name in enumerate(map(known_lead, labels), 1):
-        names.append(name if name and name not in names else f"channel {place}")
+        names.append(f"channel {place}" if name in taken else name)
+        taken.add(name)
     return names
 
 

@@ -22,6 +22,7 @@ from afwfdb.formats.hospital.decoders.samples import (
     not_decoded,
 )
 from afwfdb.formats.hospital.decoders.stored import File, Interleaved
+from afwfdb.formats.leads import is_other
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb.times import Clock
 
@@ -201,10 +202,13 @@ def _type(code: int, order: str) -> np.dtype[Any]:
     return np.dtype((">" if order == "big" else "<") + _TYPES[code])
 
 
+def _label(lead: Value) -> str:
+    """The text that may follow a lead's code."""
+    return lead.data[2:].replace(b"\0", b"").decode("latin-1")
+
+
 def _name(lead: Value) -> str:
-    """By its code, or by the text that may follow that."""
-    text = lead.data[2:].replace(b"\0", b"").decode("latin-1")
-    return _LEAD_CODES.get(lead.number(0, 2)) or labels.known_lead(text)
+    return _LEAD_CODES.get(lead.number(0, 2)) or labels.known_lead(_label(lead))
 
 
 def _is_ecg(defined: Definitions, channel: int) -> bool:
@@ -213,7 +217,8 @@ def _is_ecg(defined: Definitions, channel: int) -> bool:
     is_status = defined.of(channel, mfertags.TYPE).number() == _STATUS_TYPE
     if kind in _BEAT_KINDS or is_status or (resolution and resolution.quantity()[0] != _VOLTS):
         return False
-    return bool(_name(lead)) or (kind in _ECG_KINDS and lead.number(0, 2) < _FIRST_OTHER_CODE)
+    is_other_signal = lead.number(0, 2) >= _FIRST_OTHER_CODE or is_other(_label(lead))
+    return bool(_name(lead)) or (kind in _ECG_KINDS and not is_other_signal)
 
 
 def _scale(defined: Definitions, channel: int, dtype: np.dtype[Any]) -> Scale:
