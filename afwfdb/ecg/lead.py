@@ -11,7 +11,7 @@ import numpy as np
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
-from afwfdb.ecg import alignment, peaks, readable, standstill, waves
+from afwfdb.ecg import alignment, calibration, peaks, readable, standstill, waves
 from afwfdb.ecg.cutting import cut
 from afwfdb.ecg.stretches import common, inside, joined, mask_of, runs
 from afwfdb.ecg.waves import BLOCK_FRAMES, FRAME, Waves
@@ -55,14 +55,19 @@ def probability(logit: Floats) -> Floats:
     return chance
 
 
+def _around(points: Floats, length: int) -> Bools:
+    """Which of so many frames belong to the waves at some points."""
+    frames = np.sort(points // FRAME).astype(np.int64)
+    return mask_of(joined(frames[:, None] + np.array([-_WAVE, _WAVE + 1])), length)
+
+
 def judged(seen: Waves, scores: Floats) -> tuple[Floats, Bools]:
     """The point of each beat, and whether each frame is unreadable, from the `logits`."""
     doubt = probability(scores[UNREADABLE])
     bad = readable.unreadable_frames(seen, doubt)
     points = peaks.beats(seen, probability(scores[BEAT]) * ~(bad | seen.flat))
     is_doubtful = standstill.are_p_waves(seen, points)
-    frames = (points[is_doubtful] // FRAME).astype(np.int64)
-    bad |= mask_of(joined(frames[:, None] + np.array([-_WAVE, _WAVE + 1])), len(bad))
+    bad |= _around(points[is_doubtful], len(bad))
     points = points[~is_doubtful]
     return alignment.aligned(seen, points), bad | readable.hiding_beats(seen, doubt, points / FRAME)
 
@@ -71,7 +76,7 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     """The reading of the samples from `start` up to `stop`."""
     block, step = waves.block_samples(signal.fs), waves.samples_per_point(signal.fs)
     frames = reach(model.layers) + readable.REACH + standstill.REACH + alignment.REACH
-    margin = waves.REACH + -(-frames // BLOCK_FRAMES)
+    margin = waves.REACH + -(-max(frames, calibration.REACH) // BLOCK_FRAMES)
     first = max(start // block - margin, 0)
     last = min(-(-stop // block) + margin, -(-signal.length // block))
     seen = Waves.read(signal, first, max(last, first + 1))
@@ -80,6 +85,9 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     else:
         scores = logits(model, seen)
         points, bad = judged(seen, scores)
+        bad |= _around(
+            points[calibration.are_pulses(seen, points, signal, first * block)], len(bad)
+        )
     # A last frame that the signal does not fill goes with the one before it.
     if 0 < (whole := int((signal.length - first * block) / step) // FRAME) < len(bad):
         bad[whole:] = bad[whole - 1]

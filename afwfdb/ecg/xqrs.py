@@ -8,6 +8,8 @@ import numpy as np
 from afwfdb.core.arrays import Floats, Ints
 from afwfdb.core.notes import progress
 from afwfdb.core.signal import Signal
+from afwfdb.ecg.calibration import are_pulses
+from afwfdb.ecg.waves import Waves, block_samples, samples_per_point
 
 CHUNK_SECONDS = 300
 _MARGIN_SECONDS = 15  # on each side of a chunk, for the filters and thresholds to settle
@@ -24,7 +26,8 @@ def detect(signal: Signal, name: str) -> Ints:
     for start in range(0, signal.length, size):
         first = max(start - margin, 0)
         stop = min(start + size + margin, signal.length)
-        beats = first + _xqrs(signal.read(first, stop), signal.fs)
+        chunk = Signal.of(signal.read(first, stop), signal.fs)
+        beats = first + _without_pulses(_xqrs(chunk.samples, chunk.fs), chunk)
         # Two chunks may place a beat on their seam a little differently: keep it once.
         beats = beats[(beats >= max(earliest, start - rest)) & (beats < min(start + size, stop))]
         if len(beats):
@@ -32,6 +35,11 @@ def detect(signal: Signal, name: str) -> Ints:
             earliest = int(beats[-1]) + rest
         progress(name, min(start + size, signal.length) / signal.fs, signal.length / signal.fs)
     return np.concatenate(found)
+
+
+def _without_pulses(beats: Ints, signal: Signal) -> Ints:
+    waves = Waves.read(signal, 0, signal.length // block_samples(signal.fs) + 1)
+    return beats.compress(~are_pulses(waves, beats / samples_per_point(signal.fs), signal, 0))
 
 
 def _xqrs(millivolts: Floats, fs: float) -> Ints:
