@@ -15,7 +15,7 @@ from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import counted, note, progress
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
-from afwfdb.ecg import FINDERS
+from afwfdb.ecg import FINDERS, rate
 from afwfdb.ecg.finder import Found, scan
 from afwfdb.formats.native.finder import read_finder, shipped_finder
 from afwfdb.formats.wfdb.times import elapsed
@@ -61,6 +61,17 @@ def _noted(pieces: Iterable[Found], leads: Sequence[Signal], name: str) -> Itera
         note(f"{name}: {'; '.join(remarks)}")
 
 
+def _rate_checked(pieces: Iterable[Found], signal: Signal, name: str) -> Iterator[Found]:
+    """The pieces, and at the end a note if even the fullest of them suggests a wrong rate."""
+    fullest = None
+    for piece in pieces:
+        if fullest is None or len(piece.beats) > len(fullest.beats):
+            fullest = piece
+        yield piece
+    if fullest is not None and (said := rate.doubt(signal, fullest)):
+        note(f"{name}: {said}")
+
+
 def find(leads: Sequence[Signal], name: str, finder: str | None = None) -> Iterator[Found]:
     """The beats, their leads and the unreadable stretches, piece by piece.
 
@@ -68,16 +79,17 @@ def find(leads: Sequence[Signal], name: str, finder: str | None = None) -> Itera
     """
     signal = leads[0]
     if not _LOWEST_FS <= signal.fs <= limits.FREQUENCY[1]:
-        raise InputError(f"{name}: signal {signal.name} at {signal.fs:g} Hz is no ECG")
+        advice = rate.advice_for(signal)
+        raise InputError(f"{name}: signal {signal.name} at {signal.fs:g} Hz is no ECG{advice}")
     if finder == "xqrs":
-        return _by_xqrs(signal, name)
+        return _rate_checked(_by_xqrs(signal, name), signal, name)
     if finder is None or finder in FINDERS:
         model = shipped_finder()
     elif os.path.exists(finder):
         model = read_finder(finder)
     else:
         raise UsageError(f"there is no finder {finder!r}; choose {', '.join(FINDERS)} or a file")
-    return _noted(scan(leads, model), leads, name)
+    return _rate_checked(_noted(scan(leads, model), leads, name), signal, name)
 
 
 def series_of(pieces: Iterable[Found], fs: float) -> Iterator[RRSeries]:

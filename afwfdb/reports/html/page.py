@@ -20,6 +20,8 @@ _OPEN_ROWS = 20  # of a list; more are folded away
 _OPEN_HOURS = 80
 _MOST_ROWS = 3000  # of a folded one
 _SIMULATED = "This ECG is simulated. It is not from a person."
+_POSSIBLE = 30, 200  # mean rates, in beats/min, that raise no doubt
+_ODD_RATE = "A mean rate of {:.0f}/min is rare: the sampling rate of {:g} Hz may be wrong."
 _PALE = " Amber is paler where AF fills only a part of the time."
 _NO_ECG = "No ECG was at hand, so there are no strips. Give afreport the ECG to get them."
 
@@ -38,6 +40,12 @@ def _headline(figures: Figures) -> Iterator[str]:
         tiles.append(["Mean rate (/min)", number(figures["heart_rate"]["all"]["mean_bpm"], 0)])
         tiles.append(["Pauses over 3 s", str(figures["pause_count"])])
     yield markup.facts(tiles, "tiles")
+
+
+def _doubts(report: Report, figures: Figures) -> Iterator[str]:
+    rate = figures["origin"]["lead"] and figures["heart_rate"]["all"]["mean_bpm"]
+    if rate and not _POSSIBLE[0] <= rate <= _POSSIBLE[1]:
+        yield f'<p class="notice">{_ODD_RATE.format(rate, report.fs)}</p>'
 
 
 def _overview(rates: Rates, reference: Report | None, figures: Figures) -> str:
@@ -139,6 +147,7 @@ def _parts(report: Report, reference: Report | None, figures: Figures) -> Iterat
     yield remark(f"{recorded}. " * (report.stop > report.start) + words.DISCLAIMER)
     if any("simulated" in name.lower() for name in names):
         yield f'<p class="notice">{_SIMULATED}</p>'
+    yield from _doubts(report, figures)
     yield from _headline(figures)
     if evidence.is_whole:
         yield evidence.whole()
