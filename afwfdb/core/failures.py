@@ -29,7 +29,9 @@ class Failure:
     def of(cls, name: str, cause: Exception) -> "Failure":
         """The failure for any exception, with a message that holds the name."""
         error = explained(cause)
-        is_named = name in str(error) or os.path.basename(name) + "." in str(error)
+        said, base = str(error), os.path.basename(name)
+        record = os.path.splitext(base)[0]
+        is_named = name in said or f"{base}." in said or said.startswith(f"{record}: ")
         return cls(name, error if is_named or name == "-" else type(error)(f"{name}: {error}"))
 
 
