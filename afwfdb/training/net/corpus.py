@@ -39,6 +39,7 @@ EXCERPTS = {
 }
 _BRIEF = 8  # intervals; the labels of ltafdb flicker on this scale
 _STEADY_CHANGE, _STEADY_WINDOW = 0.033, 31
+_STEADY_SECONDS = 0.016  # two samples of ltafdb, which in a fast rhythm are over `_STEADY_CHANGE`
 CREDIT = (
     "Trained on ltafdb, nsr2db, svdb and ltdb from PhysioNet (Goldberger et al., Circulation "
     "101:e215, 2000), as labelled by the authors of each database, and on simulated rhythms."
@@ -72,6 +73,7 @@ class Tape:
         lengths = np.diff(np.flatnonzero(np.diff(af, prepend=~af[0], append=~af[-1])))
         brief = np.repeat(lengths < _BRIEF, lengths)
         same = np.abs(np.diff(np.log(self.seconds), prepend=0)) < _STEADY_CHANGE
+        same |= np.abs(np.diff(self.seconds, prepend=0)) < _STEADY_SECONDS
         steady = (
             running_sum(np.pad(same, _STEADY_WINDOW // 2), _STEADY_WINDOW) > 0.7 * _STEADY_WINDOW
         )

@@ -68,22 +68,27 @@ class Examples:
         audited = [tape for tape in self.tapes if tape.group != "ltafdb qrs"]
         self.af_sources = _sources([tape.af for tape in audited], "AF")
         self.other_sources = _sources([tape.other for tape in audited], "other rhythms")
+        healthy = [tape.other for tape in audited if tape.group == "nsr2db"]
+        self.sinus_sources = healthy or self.other_sources
         self.kinds: list[tuple[float, Callable[[Generator, int], Example]]] = [
             (50, self.real),
             (10 * bool(self.ectopy_odds["ectopy"][-1]), self.real_ectopy),
-            (2 * bool(self.ectopy_odds["ectopy in AF"][-1]), self.real_ectopy_in_af),
+            (3 * bool(self.ectopy_odds["ectopy in AF"][-1]), self.real_ectopy_in_af),
             (16, self.paroxysms),
             (10, self.plain_af),
-            (7, self.af_with_ectopy),
+            (8, self.af_with_ectopy),
             (3, self.paced_af),
             (2, self.paced),
             (4, self.fast_ectopy),
-            (15, self.ectopy),
-            (7, self.sinus_arrhythmia),
+            (14, self.ectopy),
+            (4, self.atrial_runs),
+            (6, self.sinus_arrhythmia),
+            (7, self.young_sinus),
             (3, self.erratic_sinus),
             (3, self.flutter),
             (2, self.block),
             (2, self.tachycardia),
+            (3, self.jittery_tachycardia),
         ]
 
     def real(self, rng: Generator, n: int) -> Example:
@@ -145,6 +150,23 @@ class Examples:
         add = rhythms.with_ectopy if rng.random() < 0.88 else rhythms.with_parasystole
         return _labelled(add(rng, self._sinus(rng, n)), False)
 
+    def atrial_runs(self, rng: Generator, n: int) -> Example:
+        """Sinus rhythm with dense, disorderly atrial ectopy."""
+        return _labelled(rhythms.with_atrial_runs(rng, self._sinus(rng, n)), False)
+
+    def jittery_tachycardia(self, rng: Generator, n: int) -> Example:
+        """Regular tachycardia, imprecisely measured."""
+        rr = rhythms.tachycardia(rng, n) * rng.uniform(0.85, 1)
+        return _labelled(rhythms.with_jitter(rng, rr), False)
+
+    def young_sinus(self, rng: Generator, n: int) -> Example:
+        """The sinus arrhythmia of the young, of whom the databases hold few."""
+        if rng.random() < 0.5:
+            return _labelled(rhythms.young_sinus(rng, n), False)
+        source = self.sinus_sources[rng.integers(len(self.sinus_sources))]
+        at_rest = max((_cut(rng, source, n) for _ in range(4)), key=np.mean)
+        return _labelled(rhythms.with_deeper_breaths(rng, at_rest), False)
+
     def tachycardia(self, rng: Generator, n: int) -> Example:
         """Regular tachycardia, throughout or in bouts."""
         bouts = alternation(rng, n, on=(6, 600), off=(8, 400)) | (rng.random() < 0.5)
@@ -189,7 +211,8 @@ class Examples:
         kind = self.kinds[_pick(rng, odds)][1]
         rr, label = kind(rng, n + n // 4 + 8)
         if kind != self.flutter:
-            mean, fastest = rr.mean(), 0.45 if kind == self.sinus_arrhythmia else 0.34
+            breathes = kind in (self.sinus_arrhythmia, self.young_sinus)
+            mean, fastest = rr.mean(), 0.45 if breathes else 0.34
             rr = rr * np.clip(rng.lognormal(0, 0.13), min(fastest / mean, 1), max(1.6 / mean, 1))
             if rng.random() < 0.3:
                 rr = rr * np.exp(0.07 * rhythms.drift(rng, len(rr), rng.uniform(40, 300)))

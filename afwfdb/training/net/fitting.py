@@ -39,7 +39,9 @@ PLAN = (
     ("out", 1, 1, 1),
 )
 BEATS_PER_STEP = 16384
-LENGTHS = (*[1024] * 3, 512, *[1024] * 3, 192, *[1024] * 3, 512, *[1024] * 3, 64)  # in turn
+# Of the examples of each step, in turn. Short ones let a step see more patients; long ones fill
+# the network's whole view.
+LENGTHS = (512, 1024, 512, 320, 512, 1024, 512, 192, 512, 1024, 512, 320, 512, 1024, 512, 64)
 LEARNING_RATE, ADAPTING_RATE = 0.002, 0.0005
 MODESTY = 0.002  # label smoothing: keeps logits within about ±6
 LABEL_NOISE = 0.005  # bounds the loss, so that a wrong label cannot pull without limit

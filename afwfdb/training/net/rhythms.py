@@ -44,6 +44,37 @@ def sinus(rng: Generator, n: int, breathing: float) -> Floats:
     return rr
 
 
+def young_sinus(rng: Generator, n: int) -> Floats:
+    """The sinus arrhythmia of the young at rest: deep, and as uneven as their breaths."""
+    mean = rng.uniform(0.7, 1.35)
+    breath = max(rng.uniform(2.8, 6.0) / mean, 2.5)  # in beats
+    breaths = breath * rng.lognormal(0, rng.uniform(0.05, 0.3), n)
+    phase = np.interp(np.arange(n), np.cumsum(breaths) - breaths[0], np.arange(n))
+    # The heart slows within a beat or two of breathing out, and speeds up more gently.
+    wave = np.interp(phase % 1, [0, rng.uniform(0.15, 0.55), 1], [-1, 1, -1])
+    wave = np.tanh(wave * rng.uniform(0.5, 2.5))
+    depth = rng.lognormal(0, rng.uniform(0.1, 0.5), n)[phase.astype(int)]
+    swing = rng.uniform(0.04, 0.15)
+    level = swing * wave / wave.std() * depth
+    level += swing * rng.uniform(0.1, 0.7) * drift(rng, n, rng.uniform(3, 7))
+    level += swing * rng.uniform(0.1, 0.6) * rng.standard_normal(n)
+    # Vagal tone comes and goes, and a faster heart varies less.
+    tone = (1 + rng.uniform(0, 0.5) * drift(rng, n, rng.uniform(10, 80))).clip(0.2, 1.3)
+    rr: Floats = mean * np.exp((level * tone).clip(-0.35, 0.35) + 0.25 * (tone - 1))
+    return rr
+
+
+def with_deeper_breaths(rng: Generator, rr: Floats) -> Floats:
+    """A real sinus rhythm, slowed, with its quick swings magnified to those of the young."""
+    level = np.log(rr)
+    trend = np.convolve(np.pad(level, 7, "edge"), np.ones(15) / 15, "valid")
+    quick = level - trend
+    gain = np.clip(rng.uniform(0.03, 0.1) / (np.median(np.abs(quick)) + 1e-3), 1, 5)
+    level = trend - trend.mean() + 0.35 * np.tanh(gain * quick / 0.35)
+    deeper: Floats = rng.uniform(0.75, 1.25) * np.exp(level)
+    return deeper
+
+
 def with_spread(rr: Floats, spread: float) -> Floats:
     """The same pattern, with this standard deviation of its logarithm."""
     level = np.log(rr)
@@ -158,6 +189,31 @@ def tachycardia(rng: Generator, n: int) -> Floats:
     level = rng.uniform(0.01, 0.08) * drift(rng, n, rng.uniform(20, 200))
     level += rng.uniform(0, 0.012) * drift(rng, n, 3) + rng.normal(0, rng.uniform(0.002, 0.012), n)
     return rng.uniform(0.29, 0.55) * np.exp(level)
+
+
+def with_jitter(rng: Generator, rr: Floats) -> Floats:
+    """A regular rhythm whose intervals stray by a sample or two of a slow recorder."""
+    n, tails = len(rr), rng.uniform(2, 12)
+    of_marks = np.diff(rng.standard_t(tails, n + 1)) / 2**0.5
+    shares = np.sqrt(rng.dirichlet(np.full(3, 0.6)))
+    stray = shares @ np.array([of_marks, rng.standard_t(tails, n), drift(rng, n, 2)])
+    stray += rng.uniform(-0.2, 0.5) * np.abs(stray)  # more often long than short, as in AF
+    fs = (100, 125, 128, 200, 250)[rng.integers(5)]
+    time = np.cumsum(rr + rng.uniform(0.006, 0.02) * stray.clip(-2.5, 3))
+    samples: Floats = np.diff(np.rint(time * fs), prepend=0)
+    return samples / fs
+
+
+def with_atrial_runs(rng: Generator, rr: Floats) -> Floats:
+    """Atrial beats and short runs of them, from foci that fire at no fixed coupling."""
+    n = len(rr)
+    early = alternation(rng, n, on=(1, 3), off=(1, 9)) & (rng.random(n) < rng.uniform(0.7, 1))
+    in_run, follows = early & np.roll(early, 1), ~early & np.roll(early, 1)
+    coupling = rng.uniform(0.55, 0.8) * rng.lognormal(0, log_uniform(rng, 0.04, 0.17), n)
+    share = np.where(early, coupling.clip(max=0.95), 1)
+    share[in_run] *= rng.uniform(0.8, 1.05)
+    share[follows] *= 1 + rng.uniform(0, 0.35) * rng.uniform(rng.random(), 1, follows.sum())
+    return (rr * share).clip(0.27)
 
 
 def with_parasystole(rng: Generator, rr: Floats) -> Floats:

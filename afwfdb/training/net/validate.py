@@ -31,11 +31,14 @@ _SIMULATED = {  # a method of `Examples`, and its set
     "paced": "pacing, no AF",
     "ectopy": "ectopy",
     "fast_ectopy": "fast rhythm with PVCs",
+    "atrial_runs": "atrial runs",
     "sinus_arrhythmia": "sinus arrhythmia",
+    "young_sinus": "young sinus rhythm",
     "erratic_sinus": "erratic sinus rhythm",
     "flutter": "flutter",
     "block": "block",
     "tachycardia": "tachycardia",
+    "jittery_tachycardia": "jittery tachycardia",
 }
 _FIGURES = ("Se", "Sp", "F1", "Episodes")
 _ALL = "All patients"
