@@ -5,7 +5,6 @@ VENV ?= .venv
 DB ?= ../shared/physionet
 ECG ?= ../shared/ecg
 WORK ?= .work
-FOLD ?= 0
 
 SHELL := bash
 .SHELLFLAGS := -eu -o pipefail -c
@@ -20,7 +19,7 @@ ALL_DATA := WFDB="$(BEATS) $(SIGNALS)"
 # Both folders have svdb, and a record's signal must lie beside the first header on the path.
 SIGNALS_FIRST := WFDB="$(SIGNALS) $(BEATS)"
 
-.PHONY: help env demo test lint signals templates model finder ecg-model validate reproduce bench picture clean
+.PHONY: help env demo test lint signals templates overlap model finder ecg-model validate reproduce bench picture clean
 
 help:
 	@echo 'make demo [RECORD=FILE]          from a simulated ECG, or any recording, to its report'
@@ -72,9 +71,18 @@ templates: env
 signals:
 	@$(if $(wildcard $(ECG)/unpack),$(ECG)/unpack $(SIGNALS))
 
-model: $(VENV)/.with-train signals
+# Each teacher of net has a seed of its own, and leaves a quarter of the patients out.
+TEACHERS := $(foreach seed,0 1 2 3 4 5 6 7,$(WORK)/teachers/$(seed).json)
+
+$(WORK)/teachers/%.json: $(wildcard afwfdb/training/net/*.py) | $(VENV)/.with-train
+	@mkdir -p $(@D)
+	$(DATA) aftrain --with-physionet --seed $* --hold-out $$(($* % 4)) --steps 6000 -o $@
+
+overlap: env signals
 	$(ALL_DATA) $(PY) -m eval.overlap
-	$(DATA) aftrain --with-physionet -o afwfdb/data/net.json
+
+model: overlap $(TEACHERS)
+	$(DATA) aftrain --with-physionet --teachers $(WORK)/teachers --seed 8 -o afwfdb/data/net.json
 
 finder: $(VENV)/.with-train signals
 	WFDB="$(SIGNALS)" aftrain -m finder --with-physionet -o afwfdb/data/finder.json
@@ -82,8 +90,8 @@ finder: $(VENV)/.with-train signals
 ecg-model: $(VENV)/.with-train signals
 	$(SIGNALS_FIRST) aftrain -m ecg --with-physionet -o afwfdb/data/ecg.json
 
-validate: $(VENV)/.with-train
-	$(DATA) aftrain --with-physionet --hold-out $(FOLD) --steps 7000 -o $(WORK)/validation.json
+validate: $(TEACHERS)
+	$(DATA) $(PY) -m eval.crossval $(WORK)/teachers
 
 reproduce: $(VENV)/.with-peers signals
 	$(ALL_DATA) $(PY) -m eval.reproduce $(WORK)/reproduce

@@ -4,7 +4,7 @@ Usage:
   train -o MODEL [options] [FILE...]
 
 Each FILE is an RR stream with rhythm labels (rr2dat --rhythm). With none, it trains on ltafdb,
-nsr2db, svdb and ltdb from the WFDB path; the defaults then rebuild the shipped model.
+nsr2db, svdb and ltdb from the WFDB path.
 
 Options:
   -o MODEL, --output MODEL   the file to write, for afdetect --model

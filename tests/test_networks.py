@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from afwfdb.core.errors import OutputError
 from afwfdb.formats.native.layers import decode, encode
 from afwfdb.networks.forward import forward, outputs
 from afwfdb.networks.layers import UNIT
@@ -48,3 +49,18 @@ def test_muon_moves_weights_as_pytorchs_does():
         reference.step()
     for a, b, c in zip(ours, theirs, start, strict=True):
         assert (a - b).norm() < 0.05 * (b - c).norm()
+
+
+def test_a_network_that_has_learnt_little_is_exported():
+    """Its probabilities all lie near 0.5, where rounding moves many to the other side."""
+    network = Network(PLAN, 3)
+    network.weights[-1].data *= 0.002
+    text = network.check(network.layers(), PLANES)
+    assert float(text.split("; ")[1].partition("%")[0]) > 1
+
+
+def test_a_faulty_export_is_refused(monkeypatch):
+    network = Network(PLAN, 3)
+    monkeypatch.setattr("afwfdb.training.network.forward", lambda *given: -forward(*given))
+    with pytest.raises(OutputError, match="do not match"):
+        network.check(network.layers(), PLANES)

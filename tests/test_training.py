@@ -10,10 +10,13 @@ import pytest
 
 from afwfdb import RRSeries, read_model, read_record
 from afwfdb.core.errors import UsageError
+from afwfdb.formats.native.model import dumps, shipped_model
 from afwfdb.formats.native.rrstream import format_series
 from afwfdb.inputs.path import record_list
+from afwfdb.networks.layers import UNIT
 from afwfdb.training.job import trainer
 from afwfdb.training.net import corpus
+from afwfdb.training.net.teachers import Mistakes
 from afwfdb.training.overlap import overlaps
 from afwfdb.training.simulation import simulate
 from tests.helpers import ROOT, rows
@@ -96,3 +99,50 @@ def test_training_from_nothing_as_a_module(sh):
     sh(f"PYTHONPATH={ROOT} {sys.executable} -m eval.train -o mine.json --steps 250 mine.rr")
     assert "NumPy against PyTorch" in sh.err
     assert sh.gross("afdetect --model mine.json -r new | afscore -r new -a atr -")["f1"] > 85
+
+
+def teacher(path, records, logit=None):
+    """The shipped model, as if trained on `records`; with `logit`, one that always says that."""
+    model = replace(shipped_model(), training={"records": records, "seed": len(records)})
+    if logit is not None:
+        last = model.layers[-1]
+        last = replace(last, weight=0 * last.weight, bias=0 * last.bias + logit * UNIT)
+        model = replace(model, layers=(*model.layers[:-1], last))
+    Path(path).parent.mkdir(exist_ok=True)
+    Path(path).write_bytes(dumps(model))
+    return model
+
+
+def test_mistakes_are_those_of_the_teachers_that_never_saw_the_tape():
+    (tape,) = corpus.own_tapes([patient(0, "a", ectopy=0.2)])
+    always, never = teacher("t/1.json", "b", 3), teacher("t/2.json", "a", -9)
+    found = Mistakes.of([always, never], tape)
+    assert np.array_equal(found.false_af, np.flatnonzero(tape.label == 0))
+    assert not len(found.missed_af)
+    assert not len(Mistakes.of([never], tape).false_af)
+
+
+@needs_torch
+def test_no_teacher_has_seen_a_held_out_patient(sh):
+    write(patient(0, "a"), patient(1, "b"))
+    teacher("t/1.json", "a", logit=6)
+    sh.refuses("aftrain --teachers t -o m.json mine.rr", 2, "trained on a held-out record")
+    teacher("t/2.json", "b c")
+    table = rows(sh("aftrain --teachers t --steps 4 -o m.json mine.rr"))
+    assert "left out 1 teacher" in sh.err and float(table[1][table[0].index("F1")]) > 97
+    training = read_model("m.json").training
+    assert training["records"] == "b c" and training["teachers"] == [{"steps": None, "seed": 3}]
+    sh.refuses("aftrain --teachers t --adapt -o m.json mine.rr", 1, "--teachers")
+    sh.refuses("aftrain --teachers nowhere -o m.json mine.rr", 2, "nowhere")
+
+
+@needs_torch
+def test_the_teachers_loss_is_least_at_their_logit():
+    import torch
+
+    from afwfdb.training.net.distilling import _teacher_loss
+
+    logit = torch.tensor([-4.0, 1.0, 3.0, 5.0], requires_grad=True)
+    taught, present = torch.tensor([-4.0, 2.0, 2.0, 0.0]), torch.tensor([True, True, True, False])
+    _teacher_loss(logit, taught, present).backward()
+    assert logit.grad.numpy().round(6).clip(-1e-6, 1e-6) * 1e6 == pytest.approx([0, -1, 1, 0])

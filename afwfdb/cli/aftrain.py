@@ -21,12 +21,14 @@ Options:
   -m NAME, --method NAME       net, ecg, or finder for the beats [default: net]
   --adapt                      start from the shipped weights; takes minutes
   --model FILE                 adapt and compare with this model instead
+  --teachers FOLDER            net: also learn the mean of the models in it
   --hold-out FOLD              score every fourth patient, from number 0, 1, 2
                                or 3, instead of training on them; or none
                                (0; none without input of your own)
   --patient PATTERN            what this regular expression finds in a record's
                                name is its patient (the whole name)
-  --steps N                    how long to train (net: 30000; to adapt, 2000)
+  --steps N                    how long to train (net: 30000; to adapt, 2000;
+                               with teachers, 12000)
   --seed N                     of the weights and the examples [default: 0]
   -h, --help                   print this text
   --version                    print the version
@@ -102,7 +104,10 @@ def run(args: Arguments, shell: Shell) -> None:
         steps=options.whole(args, "--steps", least=1),
         seed=options.whole(args, "--seed") or 0,
         report=shell.say,
+        teachers=args["--teachers"],
     )
+    if job.teachers is not None and (job.adapt or args["--method"] != "net"):
+        raise UsageError("--teachers trains a new net, so it goes with neither --adapt nor -m")
     _check_target(args)
     train = trainer(args["--method"])
     if has_input:

@@ -43,6 +43,8 @@ class Job:
         None leaves the number to the trainer.
     report
         Takes each line about the progress.
+    teachers
+        A folder of models of `net`, whose mean the new one learns beside the labels.
     """
 
     records: Sequence[str] = ()
@@ -56,6 +58,7 @@ class Job:
     steps: int | None = None
     seed: int = 0
     report: Callable[[str], object] = id
+    teachers: str | None = None
 
     def patient_of(self, record: str) -> str:
         """The patient of one of the user's records."""
@@ -89,7 +92,8 @@ def trainer(method: str) -> Callable[[Job], Trained]:
         importlib.import_module("torch")
     except ImportError:
         raise UsageError(
-            "training needs PyTorch; install the train extra: pip install 'afwfdb[train]'"
+            "training needs PyTorch; in afwfdb's source folder, install the train extra: "
+            "pip install '.[train]'"
         ) from None
     module = importlib.import_module(f"{__package__}.{TRAINERS[method]}")
     train: Callable[[Job], Trained] = module.train

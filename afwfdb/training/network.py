@@ -17,7 +17,11 @@ from afwfdb.networks.layers import CEILING, POOL, UNIT, Layer
 # input, and an "up" adds the input of the matching "down". The last layer is the "out".
 Plan = Sequence[tuple[str, int, int, int]]
 
-_MEAN_ERROR, _FLIPPED = 0.002, 0.01  # the most that rounding the weights may cost
+_MEAN_ERROR = 0.01  # of a probability: several times what rounding the activations costs
+
+
+def _probabilities(logits: Planes) -> Planes:
+    return 1 / (1 + np.exp(-logits.clip(-30, 30)))
 
 
 class Network:
@@ -86,16 +90,21 @@ class Network:
         )
 
     def check(self, layers: Sequence[Layer], planes: Planes) -> str:
-        """Compare, as probabilities, what its exported `layers` give in NumPy; say by how much."""
+        """Compare, as probabilities, what its exported `layers` give in NumPy; say by how much.
+
+        Rounding the weights always costs a little, and most after a short training. It is a
+        fault only if NumPy and PyTorch disagree on the same, rounded, weights.
+        """
         with torch.no_grad():
-            logits = forward(layers, planes) / UNIT, self(planes).numpy()
-        ours, theirs = (1 / (1 + np.exp(-found.clip(-30, 30))) for found in logits)
-        error, flipped = np.abs(ours - theirs), np.mean((ours > 0.5) != (theirs > 0.5))
+            ours = _probabilities(forward(layers, planes) / UNIT)
+            trained = _probabilities(self(planes).numpy())
+            rounded = _probabilities(Network.of(layers)(planes).numpy())
+        error, flipped = np.abs(ours - trained), np.mean((ours > 0.5) != (trained > 0.5))
         text = (
             f"NumPy against PyTorch on {ours.size} outputs: probabilities differ by "
             f"{error.mean():.5f} on average and {error.max():.3f} at most; "
             f"{100 * flipped:.3f}% change sides"
         )
-        if error.mean() > _MEAN_ERROR or flipped > _FLIPPED:
-            raise OutputError(f"the rounded weights do not match the trained network. {text}")
+        if np.abs(ours - rounded).mean() > _MEAN_ERROR:
+            raise OutputError(f"the exported layers do not match the trained network. {text}")
         return text

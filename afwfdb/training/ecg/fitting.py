@@ -52,7 +52,7 @@ RATE, GENTLE_RATE = 0.003, 0.0005
 _LABEL_NOISE = 0.03  # bounds the loss, so that a wrong label cannot pull without limit
 _MODESTY = 0.002  # draws the correction toward 0, which is to say toward `net`
 _STEADINESS = 3.0  # weight of the penalty on a probability that changes where the label does not
-_ROUNDING = 0.15  # the most that rounding the weights may change the logits, on average
+_ROUNDING = 0.15  # the most that rounding the activations may change the logits, on average
 _UNAIDED = 0.3  # the share of examples without the logit of `net`, which leaves little to learn
 _ALONE = 1.5  # weight of the loss of a beat's first trait, which must tell AF without the others
 
@@ -141,9 +141,9 @@ def _loss(shape: Network, rhythm: Network, batch: Batch) -> Any:
     return (each * batch.weight).sum() + _STEADINESS * (wobble * batch.weight[1:]).sum()
 
 
-def check(networks: tuple[Network, Network], member: Member, batch: Batch) -> str:
-    """Compare what the exported layers give in NumPy with the networks; say by how much."""
-    shape, rhythm = networks
+def check(member: Member, batch: Batch) -> str:
+    """Compare what the exported layers give in NumPy and in PyTorch; say by how much."""
+    shape, rhythm = Network.of(member.shape), Network.of(member.rhythm)
     with torch.no_grad():
         theirs = rhythm(_rhythm_planes(batch, shape(batch.frames)[0])).numpy()
     traits = torch.from_numpy(forward(member.shape, batch.frames)[0] / UNIT)
@@ -151,7 +151,7 @@ def check(networks: tuple[Network, Network], member: Member, batch: Batch) -> st
     error = np.abs(ours - theirs)[..., batch.places].mean()
     text = f"NumPy against PyTorch: the logits differ by {error:.3f} on average"
     if error > _ROUNDING:
-        raise OutputError(f"the rounded weights do not match the trained network. {text}")
+        raise OutputError(f"the exported layers do not match the trained network. {text}")
     return text
 
 

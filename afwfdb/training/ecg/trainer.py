@@ -65,7 +65,7 @@ def _member(job: Job, examples: Examples, net: Model, seed: int, start: Member |
     batch_at, steps = partial(fitting.draw, net, examples, seed), _steps(job)
     fitting.fit(networks, batch_at, steps, job.report, rate)
     member = Member(networks[0].layers(), networks[1].layers())
-    job.report(fitting.check(networks, member, batch_at(steps)))
+    job.report(fitting.check(member, batch_at(steps)))
     return member
 
 

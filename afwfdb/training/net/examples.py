@@ -25,7 +25,8 @@ Example = tuple[Floats, States]
 GROUPS = {"ltafdb": 52, "ltafdb qrs": 14, "nsr2db": 13, "svdb": 15, "ltdb": 6, OWN: 50}
 
 
-def _pick(rng: Generator, cumulative_odds: Floats) -> int:
+def pick(rng: Generator, cumulative_odds: Floats) -> int:
+    """The number of a choice, drawn by its odds."""
     return int(cumulative_odds.searchsorted(rng.random() * cumulative_odds[-1]))
 
 
@@ -93,13 +94,13 @@ class Examples:
 
     def real(self, rng: Generator, n: int) -> Example:
         """A stretch of a record, often at a change of rhythm or where non-AF is irregular."""
-        tape = self.tapes[_pick(rng, self.odds)]
+        tape = self.tapes[pick(rng, self.odds)]
         rows = tape.places[_PLACES[rng.integers(len(_PLACES))]]
         return crop(rng, tape, rows if len(rows) else tape.places["any"], n)
 
     def real_ectopy(self, rng: Generator, n: int, place: str = "ectopy") -> Example:
         """A stretch of a record with dense ectopy outside AF."""
-        tape = self.tapes[_pick(rng, self.ectopy_odds[place])]
+        tape = self.tapes[pick(rng, self.ectopy_odds[place])]
         return crop(rng, tape, tape.places[place], n)
 
     def real_ectopy_in_af(self, rng: Generator, n: int) -> Example:
@@ -198,8 +199,8 @@ class Examples:
         """Episodes of AF, many of them short, in another rhythm."""
         af = self._any_af(rng, n)
         around = (self.ectopy, self.ectopy, self.ectopy, self.flutter, self.sinus_arrhythmia)
-        pick = rng.integers(2 * len(around))
-        other = around[pick](rng, n)[0] if pick < len(around) else self._sinus(rng, n)
+        choice = rng.integers(2 * len(around))
+        other = around[choice](rng, n)[0] if choice < len(around) else self._sinus(rng, n)
         if rng.random() < 0.6:  # AF is usually the faster of the two
             af = af * max(other.mean() * rng.uniform(0.55, 1.05), 0.38) / af.mean()
         is_af = alternation(rng, n, on=(8, 300), off=(8, 400))
@@ -208,7 +209,7 @@ class Examples:
     def draw(self, rng: Generator, n: int) -> tuple[Floats, Bools, States]:
         """At most `n` intervals of any kind as a recorder might give them, `joined`, and labels."""
         odds = np.cumsum([weight for weight, _ in self.kinds])
-        kind = self.kinds[_pick(rng, odds)][1]
+        kind = self.kinds[pick(rng, odds)][1]
         rr, label = kind(rng, n + n // 4 + 8)
         if kind != self.flutter:
             breathes = kind in (self.sinus_arrhythmia, self.young_sinus)

@@ -7,7 +7,9 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from afwfdb.core.decisions import States
 from afwfdb.formats.native.model import FEATURES
+from afwfdb.networks.forward import Planes
 from afwfdb.networks.layers import Layer
 from afwfdb.training.net.corpus import IGNORE
 from afwfdb.training.net.examples import Examples
@@ -39,6 +41,7 @@ PLAN = (
     ("out", 1, 1, 1),
 )
 BEATS_PER_STEP = 16384
+_MOST_EXAMPLES = 96  # in a step
 # Of the examples of each step, in turn. Short ones let a step see more patients; long ones fill
 # the network's whole view.
 LENGTHS = (512, 1024, 512, 320, 512, 1024, 512, 192, 512, 1024, 512, 320, 512, 1024, 512, 64)
@@ -48,7 +51,15 @@ LABEL_NOISE = 0.005  # bounds the loss, so that a wrong label cannot pull withou
 STEADINESS = 3.0  # weight of the penalty on a probability that changes where the label does not
 
 
-def _loss(logit: Any, label: Any) -> Any:
+def batch_at(examples: Examples, seed: int, step: int) -> tuple[Planes, States]:
+    """The features and labels of a step."""
+    length = LENGTHS[step % len(LENGTHS)]
+    size = min(BEATS_PER_STEP // length, _MOST_EXAMPLES)
+    return examples.batch(np.random.default_rng([seed, step]), size, length)
+
+
+def label_loss(logit: Any, label: Any) -> Any:
+    """How far some logits are from their labels."""
     known = label != IGNORE
     margin = torch.where(label == 1, logit, -logit)
     each = -torch.log(LABEL_NOISE + (1 - LABEL_NOISE) * torch.sigmoid(margin))
@@ -68,10 +79,8 @@ def fit(
     network = Network.of(start) if start else Network(PLAN, FEATURES, seed)
 
     def loss_of(step: int) -> Any:
-        length = LENGTHS[step % len(LENGTHS)]
-        size = min(BEATS_PER_STEP // length, 96)
-        planes, labels = examples.batch(np.random.default_rng([seed, step]), size, length)
-        return _loss(network(planes)[:, 0], torch.from_numpy(labels))
+        planes, labels = batch_at(examples, seed, step)
+        return label_loss(network(planes)[:, 0], torch.from_numpy(labels))
 
     optimise(network, loss_of, steps, report, ADAPTING_RATE if start else LEARNING_RATE)
     return network

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from afwfdb.core.errors import InputError
 from afwfdb.core.notes import counted, note
 from afwfdb.detectors.net import Net
 from afwfdb.formats.native import model as model_file
@@ -13,11 +14,13 @@ from afwfdb.formats.native.model import Episodes, Model
 from afwfdb.training.job import Job, Trained
 from afwfdb.training.net import corpus, validate
 from afwfdb.training.net.corpus import Tape
+from afwfdb.training.net.distilling import Lessons, distil
 from afwfdb.training.net.examples import Examples
 from afwfdb.training.net.fitting import fit
+from afwfdb.training.net.teachers import blind_to, read_teachers, records_of
 from afwfdb.training.overlap import overlaps
 
-STEPS, ADAPTING_STEPS = 30_000, 2000
+STEPS, ADAPTING_STEPS, DISTILLING_STEPS = 30_000, 2000, 12_000
 # Chosen on held-out patients (docs/model.md).
 RULE = Episodes(shortest=2.0, episode_evidence=8.0, episode_span=32, gap_evidence=70.0, gap_span=64)
 
@@ -41,7 +44,7 @@ def _doubts(kept: Sequence[Tape], own: Sequence[Tape], other: Model) -> Iterator
     """Why the scores of the user's held-out tapes may mislead."""
     for overlap in overlaps([tape.series for tape in own], [tape.series for tape in kept]):
         yield f"a held-out recording was trained on too, so its scores flatter: {overlap}"
-    seen = _records(other) & {tape.series.record for tape in own}
+    seen = set(records_of(other)) & {tape.series.record for tape in own}
     if seen:
         yield (
             f"the model compared with was trained on {counted(len(seen), 'held-out record')}, "
@@ -49,25 +52,47 @@ def _doubts(kept: Sequence[Tape], own: Sequence[Tape], other: Model) -> Iterator
         )
 
 
-def _records(model: Model) -> set[str]:
-    return set(str(_history(model).get("records", "")).split())
-
-
 def _history(model: Model) -> dict[str, Any]:
     return model.training if isinstance(model.training, dict) else {}
 
 
-def _model(job: Job, tapes: Sequence[Tape], other: Model) -> bytes:
-    examples, steps = Examples(tapes), job.steps or (ADAPTING_STEPS if job.adapt else STEPS)
-    network = fit(examples, steps, job.seed, job.report, other.layers if job.adapt else None)
+def _teachers(job: Job, held: Sequence[Tape]) -> list[Model]:
+    """Those of the job that know nothing of the held-out patients."""
+    if job.teachers is None:
+        return []
+    every = read_teachers(job.teachers)
+    blind = blind_to(held, every)
+    if not blind:
+        raise InputError(
+            f"every model in {job.teachers} was trained on a held-out record; see --hold-out"
+        )
+    if len(blind) < len(every):
+        note(f"left out {counted(len(every) - len(blind), 'teacher')} trained on held-out records")
+    return blind
+
+
+def _model(job: Job, tapes: Sequence[Tape], other: Model, teachers: Sequence[Model]) -> bytes:
+    examples: Examples
+    if teachers:
+        examples, steps = Lessons(tapes, teachers), job.steps or DISTILLING_STEPS
+        network = distil(examples, teachers, steps, job.seed, job.report)
+    else:
+        examples, steps = Examples(tapes), job.steps or (ADAPTING_STEPS if job.adapt else STEPS)
+        network = fit(examples, steps, job.seed, job.report, other.layers if job.adapt else None)
     layers = network.layers()
     job.report(network.check(layers, examples.batch(np.random.default_rng(0), 128, 1024)[0]))
-    training = {
+    records = [tape.series.record for tape in tapes]
+    records += [record for teacher in teachers for record in records_of(teacher)]
+    training: dict[str, Any] = {
         "credit": corpus.CREDIT if job.public else "",
-        "records": " ".join(dict.fromkeys(tape.series.record for tape in tapes)),
+        "records": " ".join(dict.fromkeys(records)),
         "steps": steps,
         "seed": job.seed,
     }
+    if teachers:
+        training["teachers"] = [
+            {key: _history(teacher).get(key) for key in ("steps", "seed")} for teacher in teachers
+        ]
     if job.adapt:
         training["adapted from"] = _history(other)
         return model_file.dumps(replace(other, layers=layers, training=training))
@@ -81,7 +106,7 @@ def train(job: Job) -> Trained:
     own = [tape for tape in held if tape.group == corpus.OWN]
     public = [tape for tape in held if tape.group != corpus.OWN]
     hard = list(validate.hard_sets(public)) if public else []
-    data = _model(job, kept, other)
+    data = _model(job, kept, other, _teachers(job, held))
     new = Net(model_file.loads(data, "the new model"))
     tables, warnings = [], []
     if own:

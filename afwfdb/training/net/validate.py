@@ -103,7 +103,7 @@ def _tallies(detector: Detector, tape: Tape) -> tuple[Tally, Tally]:
     return beats, episodes
 
 
-def _summed(detector: Detector, tapes: Sequence[Tape], key: str) -> dict[str, tuple[Tally, Tally]]:
+def summed(detector: Detector, tapes: Sequence[Tape], key: str) -> dict[str, tuple[Tally, Tally]]:
     """The tallies for each value of an attribute of the tapes."""
     groups: dict[str, list[tuple[Tally, Tally]]] = {}
     for tape in tapes:
@@ -137,7 +137,7 @@ def _table(
 
 def by_set(tapes: Sequence[Tape], detector: Detector) -> list[Row]:
     """A row for each group of tapes, beside `petrenas`, which was trained on none of them."""
-    ours, theirs = (_summed(each, tapes, "group") for each in (detector, Petrenas()))
+    ours, theirs = (summed(each, tapes, "group") for each in (detector, Petrenas()))
     return _table("Set", ours, theirs, "Petrenas")
 
 
@@ -145,7 +145,7 @@ def by_patient(
     tapes: Sequence[Tape], new: Detector, other: Detector, name: str
 ) -> tuple[list[Row], list[str]]:
     """A row for each patient and one for all, beside the model called `name`; and warnings."""
-    ours, theirs = (_summed(each, tapes, "patient") for each in (new, other))
+    ours, theirs = (summed(each, tapes, "patient") for each in (new, other))
     for found in (ours, theirs):
         found[_ALL] = _sum(found.values())
     counts, other_counts = ours[_ALL][0].counts, theirs[_ALL][0].counts
