@@ -1,5 +1,6 @@
 """Files written by earlier releases still open whole. Never rewrite those in tests/stored."""
 
+import importlib.util
 import json
 import shutil
 from pathlib import Path
@@ -73,3 +74,9 @@ def test_ecg_model_1(sh):
         for text in (scored, (STORED / "scored-ecg-model-1.txt").read_text())
     )
     assert ours == pytest.approx(theirs, abs=0.01)
+
+
+def test_every_released_module_is_found():
+    names = Path("modules-a9b71ae.txt").read_text().split()
+    assert len(names) > 150
+    assert [name for name in names if not importlib.util.find_spec(name)] == []
