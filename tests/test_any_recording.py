@@ -25,6 +25,7 @@ INTERVALS = {
     "one beat": lambda rng, count: np.array([0.0]),
 }
 WITHOUT_BEATS = ("gap", "lead-off", "rail", "noise")
+WITHOUT_ECG = ("beats", "times")  # ways to store a recording
 LONGEST_ECG = 4000  # seconds of one part
 FIRST_BEAT = 0.4  # seconds into a part
 
@@ -55,7 +56,7 @@ class Case:
     def spans(self):
         start = 0.0
         for kind, seconds in self.parts:
-            stop = start + (seconds if self.stored == "beats" else min(seconds, LONGEST_ECG))
+            stop = start + (seconds if self.stored in WITHOUT_ECG else min(seconds, LONGEST_ECG))
             yield kind, start, stop
             start = stop
 
@@ -93,6 +94,13 @@ class Case:
         if self.stored == "beats":
             write_record("r", self.fs, self.length, atr=(self.labels(), self.beats()))
             return "r -a atr"
+        if self.stored == "times":
+            np.savetxt("r.txt", self.beats() / self.fs, "%.4f")
+            return "r.txt --times --unit s"
+        if self.stored == "csv":
+            table = np.c_[np.arange(self.length) / self.fs, self.ecg()]
+            np.savetxt("r.csv", table, "%.5f", ",", header="time (s),ECG (mV)", comments="")
+            return "r.csv"
         if self.stored == "edf":
             ecg = np.pad(np.nan_to_num(self.ecg()), (0, -self.length % self.fs), "edge")
             lead = {"label": "ECG", "physical_dimension": "mV", "physical_range": (-5, 5)}
@@ -114,7 +122,7 @@ CASES = st.builds(
     st.lists(
         st.tuples(st.sampled_from([*INTERVALS, *WITHOUT_BEATS]), SECONDS), min_size=1, max_size=5
     ),
-    st.sampled_from(["edf", "signal", "beats", "both"]),
+    st.sampled_from(["edf", "signal", "csv", "both", *WITHOUT_ECG]),
     st.sampled_from([128, 50, 250, 360]),
     st.sampled_from(list(METHODS)),
     st.sampled_from(["", "--min-gap 30 --min-duration 30", "-f 1", "-f 20 -t 2:30", "-t 0.5"]),
@@ -154,7 +162,7 @@ def reported(arguments):
 
 
 def check_reports(case, name):
-    name = name.replace("-a", "-b")
+    name = name.replace(" -a ", " -b ")
     figures = reported(f"{name} {case.rules}")
     assert figures or "-f" in case.rules
     if figures and not len(case.beats()):
@@ -175,7 +183,8 @@ def check_detection(case, name):
     Path("scores.txt").write_text(run(f"afdetect {name} -m {case.method} --scores"))
     assert run(f"afdetect {name} {case.rules} -o af --beats -d out") == ""
     assert len(os.listdir("out")) == 1
-    rhythm, scores = reported(f"rhythm.txt -F {case.fs}"), reported("scores.txt")
+    fs = 1000 if case.stored == "times" else case.fs
+    rhythm, scores = reported(f"rhythm.txt -F {fs}"), reported("scores.txt")
     assert rhythm["af_seconds"] == pytest.approx(scores["af_seconds"])
     reported(f"out/{os.listdir('out')[0]}")
 
@@ -201,7 +210,7 @@ def test_any_recording_gets_every_output(monkeypatch, tmp_path, case):
         patch.chdir(folder)
         name = case.write()
         check_labels(case, name)
-        if case.stored != "beats" or len(case.beats()):
+        if case.stored not in WITHOUT_ECG or len(case.beats()):
             check_reports(case, name)
             check_detection(case, name)
             check_pictures(case, name)
