@@ -19,6 +19,7 @@ def table(head, row, fs, skip=(), stamp=lambda n, t: t):
         fields = {"n": n, "t": t, "ms": 1000 * t, "mv": mv, "uv": round(1000 * mv)}
         fields |= {"ns": 1577880000 * 10**9 + round(t * 1e9), "clock": NOON + timedelta(seconds=t)}
         fields |= {"adc": 1024 + round(1000 * mv), "de": f"{mv:.3f}".replace(".", ",")}
+        fields |= {"min": t / 60, "h": t / 3600}
         lines += [] if n in skip else [row.format(**fields) + "\n"]
     return head + "".join(lines)
 
@@ -64,6 +65,15 @@ TABLES = {
     ),
     "among other signals": ("time,resp,ECG,ppg\n", "{t:.3f},0.5,{mv},{n}", 250, None, {}),
     "thousands": ("ECG\n", "{adc:,}", 250, None, {"fs": 250}),
+    "minutes": ("min\tECG\n", "{min:g}\t{mv}", 200, None, {}),
+    "minutes, unsaid": ("time,ecg\n", "{min:.8f},{mv}", 200, None, {}),
+    "minutes, fast and nameless": ("", "{min:.8f} {mv}", 500, None, {"qrs": True}),
+    "hours": ("Time (h),ECG\n", "{h:.9f},{mv}", 200, None, {}),
+    "thousands in the time": ("Time (ms)\tECG\n", "{ms:,.0f}\t{mv}", 250, None, {}),
+    "a month's name": ("Time,ECG\n", "{clock:%d-%b-%Y %H:%M:%S.%f},{mv}", 125, None, {}),
+    "the month first": ("Time;ECG\n", "{clock:%B %d, %Y %I:%M:%S.%f %p};{mv}", 125, None, {}),
+    "messages": ("ms,ecg\nready\nwait\n" + "off\n" * 9, "{ms:.0f},{adc}", 200, None, {}),
+    "a log with no names": ("", "{ms:.0f},{adc}", 200, None, {"qrs": True}),
     "declared": ("", "{de}", 250, None, {"qrs": True, "fs": 250}),
     "declared, with times": ("", "{t:.3f} {mv}", 250, None, {"qrs": True}),
     "chosen": ("time,a,b\n", "{t:.3f},0.5,{mv}", 250, None, {"signal": "b"}),
@@ -76,6 +86,45 @@ def test_tables(name):
     head, row, fs, unit, options = TABLES[name]
     recording = only("x.csv", table(head, row, fs), **options)
     assert_is_the_wave(recording.signal, fs, unit)
+
+
+def test_a_fast_rate_in_seconds_is_not_minutes():
+    assert only("x.csv", table("time,ecg\n", "{t:.5f},{mv}", 4000)).signal.fs == 4000
+
+
+@pytest.mark.parametrize(
+    ("mu", "encoding"),
+    [
+        *(("µ", encoding) for encoding in ("utf-8", "utf-16", "cp1252", "cp850", "mac-roman")),
+        *(("μ", encoding) for encoding in ("utf-8", "cp1253", "shift-jis", "gbk", "euc-kr")),
+        ("Âµ", "utf-8"),
+    ],
+)
+def test_microvolts_in_any_encoding(mu, encoding):
+    for head in (f"time,ECG ({mu}V)\n", f"time,ECG\ns,{mu}V\n"):
+        text = table(head, "{t:.2f},{uv}", 100).encode(encoding)
+        assert_is_the_wave(only("x.csv", text).signal, 100, "mV")
+
+
+@pytest.mark.parametrize("is_shared", [False, True], ids=["a stamp each", "a stamp a packet"])
+@pytest.mark.parametrize(
+    ("order", "said"),
+    [
+        ([0, 1, 1, 2, 3, 3, 3, 4, 5], "219 samples came again"),
+        ([0, 1, 2, 3, 1, 2, 4, 5], "146 samples came again"),
+        ([1, 0, 2, 4, 5, 3], "146 samples came out of order"),
+        ([0, 2, 1, 2, 3, 4, 5], "73 samples came again"),
+    ],
+)
+def test_packets_that_come_twice_or_swapped(order, said, is_shared):
+    def stamp(n, t):
+        return n // 73 * 73 / 130 if is_shared else t
+
+    lines = table("", "{ns},{mv}", 130, stamp=stamp).splitlines(keepends=True)
+    sent = [line for packet in order for line in lines[73 * packet :][:73]] + lines[6 * 73 :]
+    (recording,), notes = opened("x.csv", "time,ecg\n" + "".join(sent))
+    np.testing.assert_allclose(recording.signal.samples, wave(130), atol=1e-6)
+    assert recording.signal.fs == pytest.approx(130, rel=0.005) and said in notes[0]
 
 
 def test_beats_and_clock():
@@ -217,6 +266,12 @@ def test_apple_watch(language):
     about = recording.intervals.about
     assert about["start"] == "2020-01-01T12:00:00"
     assert not any(word in str(about) for word in ("Private", "1950"))
+
+
+@pytest.mark.parametrize("row", ["{uv}.00,14.90", '"{uv},00","14,90"', "{uv},00;14,90"])
+def test_apple_watch_with_an_added_column(row):
+    head = "Name,\nDate of Birth,\nSample Rate,512 hertz\n\nLead,Lead I\nUnit,µV\n\n"
+    assert_is_the_wave(only("ecg.csv", table(head, row, 512)).signal, 512, "mV")
 
 
 def opensignals(*sensors):

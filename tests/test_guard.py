@@ -65,6 +65,21 @@ def test_a_signal_is_refused_before_any_row(sh, values):
     assert not sh("rr2dat", column(values.round(3)), status=2) and "--qrs" in sh.err
 
 
+@pytest.mark.parametrize("fs", [50, 54, 60, 67, 75, 90])
+def test_a_slowly_sampled_ecg_is_a_signal(physionet, fs):
+    for header in sorted((physionet / "mitdb").glob("*.dat")):
+        ecg = wfdb.rdrecord(header.with_suffix(""), sampto=30 * 360).p_signal[:, 0]
+        counts = np.rint(520 + 150 * ecg[np.arange(30 * fs) * 360 // fs])
+        assert is_sampled(counts) and is_sampled(np.append(np.full(3000, 1023), counts)), header
+
+
+def test_a_serial_log_on_one_line():
+    text = " ".join(f"{count:.0f}" for count in 512 + 200 * wave(54)) + " "
+    with pytest.raises(InputError, match="--qrs"):
+        opened("log.txt", text)
+    assert only("log.txt", qrs=True, fs=54).signal.length == 24 * 54
+
+
 def test_intervals_overrules():
     assert len(only("x.txt", column(pulse(100)), times=False).intervals) == 6000
 
@@ -75,15 +90,16 @@ def test_intervals_overrules():
         np.full(5000, 857),
         np.rint(900 + 120 * np.sin(np.arange(600) * 2 * np.pi / 11) + RR.repeat(3) % 17),
         np.rint(np.linspace(1000, 460, 3000) + np.resize(RR, 3000) % 5),
+        np.resize([800] * 28 + [500, 1100], 3000) + np.resize(RR, 3000) % 17,
     ],
-    ids=["paced", "six breaths a minute", "exercise"],
+    ids=["paced", "six breaths a minute", "exercise", "every 30th beat ectopic"],
 )
 def test_orderly_intervals_pass(values):
     assert len(opened("x.txt", column(values))[0][0].intervals) == len(values)
 
 
 def test_a_wave_that_may_be_either_gets_a_note():
-    _, notes = opened("x.txt", column(pulse(32, 45)))
+    _, notes = opened("x.txt", column(pulse(28, 45)))
     assert "pulse wave" in notes[0]
 
 

@@ -51,6 +51,9 @@ LAYOUTS = {
     "decimal comma": table("{de}"),
     "thousands": table("{ms:,}"),
     "thousands, quoted": table('{n},"{ms:,}"', "n,RR (ms)\n"),
+    "thousands in the time": table("{tms:,}\t{ms:,}", "Time (ms)\tRR (ms)\n"),
+    "thousands in beat times": table("{tms:,}", "time (ms)\n0\n"),
+    "a month's name": table("{clock:%d-%b-%Y %H:%M:%S.%f},{ms}", "Time,RR\n"),
     "thousands, spaced": table("{spaced}", "RR\n"),
     "unit suffix": table("{ms} ms"),
     "quoted": table('"{n}","{de}"', '"Nr","RR"\n'),
@@ -91,6 +94,28 @@ def test_layouts_give_the_same_intervals(name):
     assert series.rr.tolist() == RR.tolist()
     assert series.joined[1:].all()
     assert not notes
+
+
+@pytest.mark.parametrize("head", ["Beat,RR (ms)\n", ""])
+@pytest.mark.parametrize("first_long", [8, 50])
+def test_a_row_number_is_not_joined_to_its_interval(head, first_long):
+    rr = np.where(np.arange(60) == first_long, 1422, RR % 400 + 450)
+    cells = (f'"{ms:,}"' if ms > 999 else ms for ms in rr.tolist())
+    text = head + "".join(f"{n},{cell}\n" for n, cell in enumerate(cells, 1))
+    if head or first_long < 32:
+        assert read(text)[0].rr.tolist() == rr.tolist()
+    else:
+        with pytest.raises(InputError, match="--column 2"):
+            read(text)
+
+
+@pytest.mark.parametrize("mark", ",.")
+@pytest.mark.parametrize("first", [422, 1422])
+def test_times_in_thousands_and_millions(mark, first):
+    rr = np.append(first, np.resize(RR, 1200))
+    lines = (f"{t:,};{ms}\n".replace(",", mark) for t, ms in zip(np.cumsum(rr), rr, strict=True))
+    series, notes = read("Time (ms);RR (ms)\n" + "".join(lines))
+    assert series.time.tolist() == np.cumsum(rr).tolist() and not notes
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])

@@ -9,8 +9,6 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-import numpy as np
-
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
@@ -22,6 +20,8 @@ _MOST_LINES = 20
 _FIELD = re.compile(r'[^,;\t\d]+[,;\t]"?(.*?)"?[,;\t]*')
 _MICROVOLTS = re.compile(r"[uµμ]V|мкВ|微伏|マイクロボルト|micro\w+|mikro\w+", re.IGNORECASE)
 _RATE = re.compile(r"\D*(\d{3}(?:[.,]\d+)?) ?[^\d\s.,:/-]\D*|\D+ (\d{3}(?:[.,]\d+)?)")
+_SAMPLES = re.compile(r'[-+"]*[.,]?\d[-+\d.,;"\seE]*')
+_ONE_NUMBER = re.compile(r'"[^"]*"|[-+]?[\d ]*[.,]?\d*(?:[eE][-+]?\d+)?')
 _RATES = (490, 530)  # Hz
 
 
@@ -29,10 +29,10 @@ def _fields(opened: Opened) -> list[str]:
     """The value of each line above the first sample; none unless the text starts with a field."""
     values: list[str] = []
     for line in islice(opened.lines(), _MOST_LINES):
-        line = cells.tidy(line[:500]).strip()
+        line = cells.with_micro(cells.tidy(line[:500])).strip()
         field = _FIELD.fullmatch(line)
         if field is None and (line.strip(",;") or not values):
-            return [] if np.isnan(cells.number(line.strip('",;'))) else values
+            return values if _SAMPLES.fullmatch(line) else []
         values.append(field[1].strip() if field else "")
     return []
 
@@ -52,13 +52,23 @@ def matches(opened: Opened) -> bool:
 def read(opened: Opened, hints: Hints) -> Iterator[Content]:
     """Its one lead."""
     from afwfdb.formats import leads
-    from afwfdb.formats.tables.waveform import Waveform
+    from afwfdb.formats.tables.waveform import Channel, Waveform
 
     hints.refuse_layout(opened.name, "an Apple Watch ECG")
     leads.choose(["I"], ["uV"], hints.signal, opened.name)
     values = _fields(opened)
     stamps = [stamp for stamp in map(cells.stamp, values[2:]) if stamp and stamp.dated]
     start = clock_at(stamps[-1].seconds + stamps[-1].zone, True) if stamps else None
-    waveform = Waveform(cells.Dialect(cells.ONE_COLUMN), {0: ("I", "uV")}, _rate(values))
+    dialect = _dialect(list(islice(opened.lines(), len(values), len(values) + _MOST_LINES)))
+    waveform = Waveform(dialect, [Channel(0, "I", "uV")], _rate(values))
     found = waveform.read(skipping(opened.blocks(), len(values)), opened.name, hints)
     yield Content(opened.about(start), leads=found)
+
+
+def _dialect(rows: list[str]) -> cells.Dialect:
+    """One column, whose comma is decimal, unless someone has added columns of their own."""
+    rows = [cells.tidy(row).strip(" \t,;") for row in rows]
+    added = [row for row in rows if not _ONE_NUMBER.fullmatch(row)]
+    if 2 * len(added) <= len(rows):
+        return cells.Dialect(cells.ONE_COLUMN)
+    return cells.Dialect(next((sign for sign in "\t;" if sign in added[0]), ","))

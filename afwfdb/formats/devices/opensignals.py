@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 from afwfdb.core.errors import InputError
+from afwfdb.formats import leads
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
@@ -27,8 +28,7 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
     """The channels whose sensor is an ECG, in the device's own counts."""
     import json
 
-    from afwfdb.formats import leads
-    from afwfdb.formats.tables.waveform import Waveform
+    from afwfdb.formats.tables.waveform import Channel, Waveform
 
     hints.refuse_layout(opened.name, "an OpenSignals export")
     try:
@@ -40,27 +40,26 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
         channels, fs = _channels(devices), float(devices[0]["sampling rate"])
     except (ValueError, TypeError, LookupError, AttributeError, StopIteration, RecursionError):
         raise InputError(f"{opened.name} is an OpenSignals export with a damaged header") from None
-    names = list(channels.values())
-    if (
-        hints.signal is None
-        and not any(map(leads.is_lead, names))
-        and (len(names) > 1 or not hints.qrs)
-    ):
-        listed = ", ".join(f"{index} ({name})" for index, name in enumerate(names))
-        raise InputError(
-            f"{opened.name} has no ECG sensor; if a signal is one, name it with --signal: {listed}"
-        )
-    words = [name.casefold().split() for name in names]
-    wanted = next(
-        (str(i) for i, w in enumerate(words) if (hints.signal or "").casefold() in w), hints.signal
-    )
-    chosen = [
-        list(channels)[i] for i in leads.choose(names, [None] * len(names), wanted, opened.name)
-    ]
+    chosen = _chosen(channels, opened.name, hints)
     separator = next((sign for sign in "\t;," if sign in lines[-1]), cells.BLANKS)
     rows = skipping(opened.blocks(), place + 1)
-    waveform = Waveform(cells.Dialect(separator), {c: (channels[c], None) for c in chosen}, fs)
+    waveform = Waveform(cells.Dialect(separator), [Channel(c, channels[c]) for c in chosen], fs)
     yield Content(opened.about(_start(devices[0])), leads=waveform.read(rows, opened.name, hints))
+
+
+def _chosen(channels: dict[int, str], name: str, hints: Hints) -> list[int]:
+    """The columns of the ECG sensors, or of the one that --signal names by any of its words."""
+    names = list(channels.values())
+    is_declared = hints.signal is not None or (hints.qrs and len(names) == 1)
+    if not is_declared and not any(map(leads.is_lead, names)):
+        listed = ", ".join(f"{index} ({label})" for index, label in enumerate(names))
+        raise InputError(
+            f"{name} has no ECG sensor; if a signal is one, name it with --signal: {listed}"
+        )
+    word = (hints.signal or "").casefold()
+    places = (str(index) for index, label in enumerate(names) if word in label.casefold().split())
+    found = leads.choose(names, [None] * len(names), next(places, hints.signal), name)
+    return [list(channels)[index] for index in found]
 
 
 def _channels(devices: list[dict[str, Any]]) -> dict[int, str]:

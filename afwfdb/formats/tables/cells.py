@@ -31,7 +31,9 @@ _GROUP_SPACE = re.compile(r"(?<=\d)['’\xa0\u202f\u2009](?=\d{3})")
 _ODD_SIGNS = str.maketrans(
     "\xa0\u202f\u2009\u3000−，；٫．－", "    -,;..-", "\u200b\u200e\u200f\u061c"
 )
-_DATE_GAP = re.compile(r"(?<=\d[-/.]\d\d) (?=\d\d?:)|(?<=[/.]\d{4}) (?=\d\d?:)|(?<=\d) (?=[AP]M\b)")
+_DATE_GAP = re.compile(
+    r"(?<=\d[-/.]\d\d) (?=\d\d?:)|(?<=[-/.]\d{4}) (?=\d\d?:)|(?<=\d) (?=[AP]M\b)"
+)
 _ZONE_GAP = re.compile(r"(?<=:\d\d) (?=[-+]\d\d:?\d\d\b|UTC\b)")
 _RDANN_CLOCK = re.compile(r"^\[[^\]\n]{1,40}\]", re.MULTILINE)
 UNIT_SUFFIX = re.compile(r"(?<=\d) ?(ms|msec|s|sec)\b", re.IGNORECASE)
@@ -44,6 +46,13 @@ _CLOCK = re.compile(
     r"(?:(?P<h>\d{1,6}):)?(?P<m>\d{1,6}):(?P<s>\d\d?(?:[.,]\d{1,9})?)"
     r"(?:[T ]?(?P<half>[AP]M))?[T ]?(?:Z|UTC|(?P<zh>[-+]\d\d):?(?P<zm>\d\d))?"
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_WORDED_DATES = (  # 15-Jan-2020 and Jan 15, 2020, before a time
+    re.compile(r"(?P<d>\d\d?)\.?[-/ ]?(?P<mo>[^\W\d]{3,9})\.?[-/ ]?(?P<y>\d{4}|\d\d),?[T :]"),
+    re.compile(r"(?P<mo>[^\W\d]{3,9})\.?[-/ ](?P<d>\d\d?),?[-/ ](?P<y>\d{4}),?[T ]"),
+)
+# What µV becomes when it is written in one encoding and read in another.
+_GARBLED_MICRO = re.compile(r"(?:Âµ|Î¼|ƒÊ|¦Ì|¥ì|£g|ï¿½|[æì?]|\ufffd+|[µμ] )V|㎶")
 _ISO = re.compile(r"[12]\d{3}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?", re.ASCII)
 
 
@@ -54,6 +63,11 @@ def tidy(text: str) -> str:
     if not text.isascii() or "'" in text:
         text = _GROUP_SPACE.sub("", text).translate(_ODD_SIGNS)
     return _REMARK.sub("", text) if "#" in text or "%" in text or "//" in text else text
+
+
+def with_micro(text: str) -> str:
+    """A line of names or units, with ``µV`` for whatever an encoding has made of that."""
+    return _GARBLED_MICRO.sub("µV", text)
 
 
 @dataclass(frozen=True)
@@ -115,6 +129,11 @@ def numbers(cells: Sequence[str]) -> Floats:
     return np.where(short & (np.abs(values) < _LARGEST), values, np.nan)
 
 
+def ungrouped(cells: Sequence[str]) -> Floats:
+    """The values of cells in which a point or comma can only mark thousands."""
+    return numbers([re.sub(r"[.,](?=\d{3}\b)", "", cell) for cell in cells])
+
+
 @dataclass(frozen=True)
 class Stamp:
     """A clock reading: seconds since 1970 (UTC) if `dated`, else since midnight or the start."""
@@ -126,27 +145,45 @@ class Stamp:
 
 
 def stamp(cell: str) -> Stamp | None:
-    """Read ``5:48.9``, ``23:57:01`` or ``2020-01-01 23:57:01 +0100``.
+    """Read ``5:48.9``, ``23:57:01``, ``15-Jan-2020 23:57`` or ``2020-01-01 23:57:01 +0100``.
 
     A date such as 01/02/2020 could be read two ways, so only its time of day is used.
     """
-    match = _CLOCK.fullmatch(cell.strip().strip("'[]"))
+    cell = cell.strip().strip("'[]")
+    match = _CLOCK.fullmatch(cell) or _CLOCK.fullmatch(_in_figures(cell))
     if match is None:
         return None
-    hours, minutes, seconds = int(match["h"] or 0), int(match["m"]), number(match["s"])
-    if match["h"] is None and (match["y"] or match["date"]):
-        hours, minutes, seconds = minutes, int(seconds), 0.0
-    if match["half"]:
-        hours = hours % 12 + 12 * (match["half"] == "PM")
-    seconds += 3600 * hours + 60 * minutes
+    seconds = _time_of(match)
     if not match["y"]:
-        return Stamp(seconds, False, bool(match["date"] or match["half"]) or hours > 0, 0)
+        is_of_day = match["date"] or match["half"] or int(match["h"] or 0)
+        return Stamp(seconds, False, bool(is_of_day), 0)
     try:
         days = (date(int(match["y"]), int(match["mo"]), int(match["d"])) - date(1970, 1, 1)).days
     except ValueError:
         return None
     zone = 3600 * int(match["zh"]) + 60 * int(match["zh"][0] + match["zm"]) if match["zh"] else 0
     return Stamp(seconds + DAY * days - zone, True, True, zone)
+
+
+def _in_figures(cell: str) -> str:
+    """A month's name as its number. A foreign name or a short year leaves the date unknown."""
+    match = _WORDED_DATES[0].match(cell) or _WORDED_DATES[1].match(cell)
+    if match is None:
+        return cell
+    month, time = match["mo"][:3].lower(), cell[match.end() :].lstrip()
+    if month not in _MONTHS or len(match["y"]) < 4:
+        return f"0/0/00 {time}"
+    return f"{match['y']}-{_MONTHS.index(month) + 1}-{match['d']} {time}"
+
+
+def _time_of(match: re.Match[str]) -> float:
+    """The seconds on the clock. After a date, two numbers are hours and minutes."""
+    hours, minutes, seconds = int(match["h"] or 0), int(match["m"]), number(match["s"])
+    if match["h"] is None and (match["y"] or match["date"]):
+        hours, minutes, seconds = minutes, int(seconds), 0.0
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"] == "PM")
+    return seconds + 3600 * hours + 60 * minutes
 
 
 def stamps(cells: Sequence[str]) -> Floats:

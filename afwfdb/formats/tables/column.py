@@ -15,7 +15,8 @@ from afwfdb.formats.tables.layout import COARSE, EXACT, Timeline
 SECONDS = (0.2, 3.0)  # a median interval in this range is in seconds
 # Whole numbers under 450 may as well be samples at 360 Hz or less, or heart rates.
 MILLISECONDS = (450, 3000)
-_ENOUGH = 200  # cells to know a column of clock times by
+_ENOUGH = 200  # cells to know the form of a column by
+_ROUNDING = 0.0051  # seconds by which times with two decimals may be off
 
 INTERVAL = re.compile(r"\b(r ?ri?s?|ibis?|n ?ni?|p ?pi?|inter ?beat|r to r)(intervals?|ms|data)?\b")
 WEAKLY_INTERVAL = re.compile(r"\binterval")
@@ -27,6 +28,12 @@ UNITS = {
     "s": re.compile(r"\b(s|sec|secs|seconds?)\b"),
     "samples": re.compile(r"\bsamples?\b"),
 }
+UNIT_ONLY = re.compile(
+    r"[(\[]?(?:ms(?:ecs?)?|s|secs?|seconds|min(?:ute)?s?|hours|bpm|samples|h?h:mm:ss\S*|-|"
+    r"(?:[muµμ]|milli|micro)?V(?:olts?)?)?[)\]]?",
+    re.IGNORECASE,
+)
+_IN_GROUPS = re.compile(r"\s*(?:0|[1-9]\d{0,2}(?:[.,]\d{3})*)?\s*")
 # Measures of variability, by their letters and digits alone.
 _SUMMARY = re.compile(
     r"sdnn|sdann|sdsd|sdrr|rmssd|p?(nn|rr)[25]0|(mean|avg?|average|median)(nn|rr|ibi)|lfhf|"
@@ -72,7 +79,27 @@ class Column:
 
     @cached_property
     def values(self) -> Floats:
-        return cells.stamps(self.cells) if self.is_clock else cells.numbers(self.cells)
+        return self.timeline(None if self.is_clock else 1).seconds(self.cells)
+
+    @cached_property
+    def is_grouped(self) -> bool:
+        """Whether it holds times with thousands marks: ``422``, ``1,203``, ``1,881``."""
+        first = self.cells[:_ENOUGH]
+        is_unlike = sum(not _IN_GROUPS.fullmatch(cell) for cell in first) > len(first) // 20
+        if is_unlike or not re.search("[.,]", "".join(self.cells)):
+            return False
+        # Which reading rises more often? If both do, a name with ms decides.
+        plain, grouped = (
+            np.sum(np.diff(read(self.cells)) > 0) for read in (cells.numbers, cells.ungrouped)
+        )
+        is_better = grouped > plain or (grouped == plain and UNITS["ms"].search(self.words))
+        return bool(is_better and grouped >= 0.85 * max(len(self.cells) - 1, 3))
+
+    def timeline(
+        self, scale: float | None, tolerance: float = EXACT, marks_start: bool = False
+    ) -> Timeline:
+        """It as a column of times."""
+        return Timeline(self.index, scale, tolerance, marks_start, self.is_grouped)
 
     @cached_property
     def known(self) -> Floats:
@@ -95,6 +122,16 @@ class Column:
     @property
     def is_counter(self) -> bool:
         return self.is_whole and self.step == 1 and not self.is_clock
+
+    @property
+    def is_code(self) -> bool:
+        """Whether it holds only small whole numbers, as a flag does."""
+        return self.is_whole and bool(self.known.max() < 20)
+
+    @property
+    def is_measure(self) -> bool:
+        """Whether it could measure each beat, rather than be a clock or sum many up."""
+        return not (self.is_clock or DERIVED.search(self.words) or is_summary(self.name))
 
     @property
     def looks_like_times(self) -> bool:
@@ -143,16 +180,29 @@ def fit_timeline(column: Column, seconds: Floats, own_scale: float) -> Timeline 
     scales = [None] if column.is_clock else [1, 1e-3, own_scale, 1e-6, 1e-9, 60]
     if not len(steps) or np.mean(steps >= 0) < 0.85:
         return None
+    return _exact_fit(column, steps, seconds, scales) or _coarse_fit(column, steps, seconds, scales)
+
+
+def _exact_fit(
+    column: Column, steps: Floats, seconds: Floats, scales: Sequence[float | None]
+) -> Timeline | None:
+    """Its steps are the intervals, be it those that end in each row or those that start there."""
     shares = {
-        Timeline(column.index, scale, EXACT, marks_start): np.mean(
-            np.abs(steps * (scale or 1) - rr) < 0.0051
+        column.timeline(scale, EXACT, marks_start): np.mean(
+            np.abs(steps * (scale or 1) - rr) < _ROUNDING
         )
         for scale in scales
         for marks_start, rr in ((False, seconds[1:]), (True, seconds[:-1]))
     }
     best = max(shares, key=lambda timeline: shares[timeline])
-    if shares[best] >= 0.4 and not (best.scale in (1, None) and column.is_whole):
-        return best
+    is_whole_seconds = best.scale in (1, None) and column.is_whole
+    return best if shares[best] >= 0.4 and not is_whole_seconds else None
+
+
+def _coarse_fit(
+    column: Column, steps: Floats, seconds: Floats, scales: Sequence[float | None]
+) -> Timeline | None:
+    """Its steps add up to about as much as the intervals, as the stamps of messages do."""
     for scale in scales if column.is_clock or TIME.search(column.words) or column.step else ():
         # A dropout in the sample must not hide that the other rows keep pace.
         usual = steps * (scale or 1) - seconds[1:] <= COARSE
@@ -160,5 +210,5 @@ def fit_timeline(column: Column, seconds: Floats, own_scale: float) -> Timeline 
             usual.mean() > 0.5
             and 0.7 < steps[usual].sum() * (scale or 1) / seconds[1:][usual].sum() < 1.4
         ):
-            return Timeline(column.index, scale, COARSE)
+            return column.timeline(scale, COARSE)
     return None

@@ -58,11 +58,9 @@ def pacing_of(times: Spool) -> Pacing:
     drift = offset(ends[1], end) - offset(0, ends[0]) - sum(lost)
     fs = 1 / (pace + drift / max((ends[1] + end - ends[0]) / 2, 1))
     doubt = fs * max(packet / 4, pace / 2) / span
-    seconds = [gap if gap > 0 else _past_midnight(gap) for gap in lost]
-    kept = [index for index, gap in enumerate(seconds) if index and gap > least]
-    return Pacing(
-        simplest(fs - doubt, fs + doubt), [rows[i] for i in kept], [seconds[i] for i in kept]
-    )
+    gaps = {row: _forward(gap) for row, gap in zip(rows[1:], lost[1:], strict=True)}
+    gaps = {row: gap for row, gap in gaps.items() if gap > least}
+    return Pacing(simplest(fs - doubt, fs + doubt), list(gaps), list(gaps.values()))
 
 
 def _packet(steps: Floats) -> float:
@@ -71,8 +69,10 @@ def _packet(steps: Floats) -> float:
     return float(ordered[np.cumsum(ordered).searchsorted(ordered.sum() / 2)])
 
 
-def _past_midnight(lost: float) -> float:
-    """What is missing where time runs backward."""
+def _forward(lost: float) -> float:
+    """What is missing at a jump. Time that runs backward has passed midnight, or been reset."""
+    if lost > 0:
+        return lost
     return lost + cells.DAY if -cells.DAY - 1 < lost < -cells.DAY / 2 else _UNKNOWN_GAP
 
 

@@ -13,7 +13,7 @@ from afwfdb.formats.tables import cells, guard, rowrate
 from afwfdb.formats.tables.column import TIME, Column, named_column, names_intervals
 from afwfdb.formats.tables.layout import Timeline, clock_at
 from afwfdb.formats.tables.sample import Sample
-from afwfdb.formats.tables.waveform import Waveform
+from afwfdb.formats.tables.waveform import Channel, Waveform
 from afwfdb.formats.wfdb.times import Clock
 
 _RATE = re.compile(
@@ -22,7 +22,7 @@ _RATE = re.compile(
     re.IGNORECASE,
 )
 _VOLTS = re.compile(
-    r"(?<![^\W_])([mnuµμ]V|(?<=[(\[])V(?=[)\]])|(?:milli|micro)v(?:olts?)?)(?![^\W_])", re.I
+    r"(?<![^\W_])((?:[mnuµμ]|milli|micro)V(?:olts?)?|(?<=[(\[])V(?=[)\]]))(?![^\W_])", re.I
 )
 
 
@@ -37,15 +37,22 @@ def find(sample: Sample, columns: list[Column], name: str, hints: Hints) -> Wave
     named = [column for column in numeric if leads.is_lead(column.name)]
     if not (named or hints.wants_signal or any(map(leads.mentions_ecg, sample.above))):
         return None
-    timeline = rowrate.sample_clock([column for column in numeric if column not in named])
+    return _waveform(sample, numeric, named, name, hints)
+
+
+def _waveform(
+    sample: Sample, numeric: list[Column], named: list[Column], name: str, hints: Hints
+) -> Waveform | None:
+    others = [column for column in numeric if column not in named]
+    timeline = rowrate.sample_clock(others, next(iter(named + others[1:]), None))
     signals = [c for c in numeric if c in named or not _is_bookkeeping(c, timeline)]
     chosen = [named_column(numeric, hints.column, name)] if hints.column else named or signals
-    if hints.wants_signal:
-        chosen = chosen if hints.column and not hints.signal else _declared(signals, name, hints)
-    elif not _is_evident(chosen, named, timeline):
-        return None
-    units = [_unit(column, sample.above) for column in chosen]
-    found = {c.index: (_lead_name(c, sample), unit) for c, unit in zip(chosen, units, strict=True)}
+    if not hints.wants_signal:
+        if not _is_evident(chosen, named, timeline):
+            return None
+    elif hints.signal or not hints.column:
+        chosen = _declared(signals, name, hints)
+    found = [Channel(c.index, _lead_name(c, sample), _unit(c, sample.above)) for c in chosen]
     return Waveform(sample.dialect, found, _stated_rate(sample.above), timeline)
 
 
@@ -93,7 +100,7 @@ def _lead_name(column: Column, sample: Sample) -> str:
 
 
 def _unit(column: Column, above: Sequence[str]) -> str | None:
-    stated = [line for line in above if re.match(r"\W*units?\W", line, re.IGNORECASE)]
+    stated = [cells.with_micro(line) for line in above if re.match(r"(?i)\W*units?\W", line)]
     return next((match[1] for match in map(_VOLTS.search, [column.name, *stated]) if match), None)
 
 

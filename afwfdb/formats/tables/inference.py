@@ -11,7 +11,6 @@ from afwfdb.core.errors import InputError
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.tables import cells, summaries
 from afwfdb.formats.tables.column import (
-    DERIVED,
     INTERVAL,
     MILLISECONDS,
     RATE,
@@ -22,13 +21,23 @@ from afwfdb.formats.tables.column import (
     Column,
     ask,
     fit_timeline,
-    is_summary,
     named_column,
 )
 from afwfdb.formats.tables.flags import flags_among
 from afwfdb.formats.tables.layout import EPOCH, Layout, Timeline, clock_at, lengths, unit_seconds
 from afwfdb.formats.tables.sample import Sample
 from afwfdb.formats.wfdb.codes import BEATS, MNEMONICS
+
+
+def _unit_by_size(column: Column, typical: float, said: str) -> str:
+    if SECONDS[0] <= typical <= SECONDS[1] and not column.is_counter:
+        return "s"
+    if (MILLISECONDS[0] if column.is_whole else 250) <= typical <= MILLISECONDS[1]:
+        return "ms"
+    rates = ", or heart rates, which cannot show AF" if 20 <= typical <= 250 else ""
+    raise InputError(
+        f"{said}: they may be sample counts (give -F), milliseconds or seconds (say --unit){rates}"
+    )
 
 
 class Inference:
@@ -43,7 +52,9 @@ class Inference:
         """The column of the intervals, or of the beat times."""
         if self.hints.column:
             return named_column(self.numeric, self.hints.column, self.name)
-        return self._choose()
+        usable = [column for column in self.numeric if not column.is_counter] or self.numeric
+        named = None if self.hints.times else self._named_like_intervals(usable)
+        return named or self._by_values(usable)
 
     def layout(self, column: Column) -> Layout:
         """How to read the rows, given that column."""
@@ -58,27 +69,21 @@ class Inference:
         self._refuse_a_log(column)
         unit = "s" if column.is_clock else self._unit(column, column.step, "steps")
         scale = None if column.is_clock else unit_seconds(unit, self.hints.fs)
-        return self._anchored(
-            Layout(None, unit, Timeline(column.index, scale), self._types(column)), 0
-        )
+        return self._anchored(Layout(None, unit, column.timeline(scale), self._types(column)), 0)
 
     def _of_intervals(self, column: Column) -> Layout:
         if column.is_clock:
             raise InputError(f"{self.name}: column {column.label} holds clock times, not intervals")
-        texts, stated = [cell.strip() for cell in column.cells], self._stated_unit(column)
+        texts = [cell.strip() for cell in column.cells]
         ungrouped = [text for text in texts if not cells.GROUPED.fullmatch(text)]
-        # "1,061" among "983" and the like marks thousands.
-        are_hundreds = all(re.fullmatch(r"\d{3}", text) for text in ungrouped)
-        is_ms = stated == "ms" or (0 < len(ungrouped) < len(texts) and are_hundreds)
-        typical = float(np.nanmedian(lengths(texts, "ms" if is_ms else "s", False)))
-        unit = self._unit(column, typical, "values", is_ms)
+        unit = self._interval_unit(column, texts, ungrouped)
         seconds = lengths(texts, unit, False) * unit_seconds(unit, self.hints.fs)
         timeline, types = self._timeline(column, seconds), self._types(column)
+        flags = flags_among({c.index: c.words for c in self.all if c is not column})
+        maybe_grouped = not (ungrouped or self._stated_unit(column))
         layout = Layout(
-            column.index, unit, timeline, types, maybe_grouped=not (ungrouped or stated)
+            column.index, unit, timeline, types, maybe_grouped=maybe_grouped, flags=flags
         )
-        others = {c.index: c.words for c in self.all if c is not column}
-        layout = replace(layout, flags=flags_among(others))
         if timeline is None:
             if self.hints.times is None and not self.hints.column:
                 summaries.refuse_by_values(self.all, column, seconds, self.name)
@@ -88,6 +93,14 @@ class Inference:
         from_zero = abs(timeline.seconds(self.all[timeline.column].cells[:1])[0] - lead) < 0.001
         skip_first = bool(from_zero) and self._is_ann2rr(column, timeline)
         return replace(self._anchored(layout, lead), skip_first=skip_first)
+
+    def _interval_unit(self, column: Column, texts: list[str], ungrouped: list[str]) -> str:
+        # "1,061" among "983" and the like marks thousands.
+        are_hundreds = all(re.fullmatch(r"\d{3}", text) for text in ungrouped)
+        is_mixed = 0 < len(ungrouped) < len(texts) and are_hundreds
+        is_ms = is_mixed or self._stated_unit(column) == "ms"
+        typical = float(np.nanmedian(lengths(texts, "ms" if is_ms else "s", False)))
+        return self._unit(column, typical, "values", is_ms)
 
     def _is_ann2rr(self, intervals: Column, timeline: Timeline) -> bool:
         """It prints tabs and no names; a start stands before the interval, and an end after it."""
@@ -121,37 +134,39 @@ class Inference:
                 self.name, "its rows come at a fixed rate, so they are no beats", self.numeric
             )
 
-    def _choose(self) -> Column:
-        usable = [c for c in self.numeric if not c.is_counter] or self.numeric
-        measures = [
-            c for c in usable if not (c.is_clock or DERIVED.search(c.words) or is_summary(c.name))
-        ]
-        for pattern in (INTERVAL, WEAKLY_INTERVAL) if not self.hints.times else ():
+    def _named_like_intervals(self, usable: list[Column]) -> Column | None:
+        measures = [column for column in usable if column.is_measure]
+        for pattern in (INTERVAL, WEAKLY_INTERVAL):
             named = [column for column in measures if pattern.search(column.words)]
             named = [column for column in named if not column.looks_like_times] or named
             if len(named) > 1:
                 raise ask(self.name, "several columns are named like RR intervals", named)
             if named:
                 return named[0]
-        times = [column for column in usable if column.looks_like_times]
-        # A column of small whole numbers is a flag or a code.
-        others = [c for c in usable if c not in times and not (c.is_whole and c.known.max() < 20)]
+        return None
+
+    def _left_over(self, usable: list[Column]) -> list[Column]:
+        """The columns that are neither times, flags nor heart rates."""
+        others = [c for c in usable if not (c.looks_like_times or c.is_code)]
         rates = [column for column in others if RATE.search(column.words)]
-        others = [] if self.hints.times else [column for column in others if column not in rates]
-        if len(usable) == 1 and not rates:
-            return usable[0]
-        if rates and not others and not self.hints.times:
+        if rates and rates == others:
             raise InputError(
                 f"{self.name}: column {rates[0].label} holds heart rates, which are averaged and "
                 "cannot show AF; export RR intervals, or name their column with --column"
             )
-        if len(times) == 1 and not others:
-            return times[0]
-        if times:  # the steps of a time column tell which of the others holds the intervals
-            others = [c for c in others if self._follows_a_clock(c, times)]
-        if len(others) == 1:
-            return others[0]
-        raise ask(self.name, "cannot tell which column holds the intervals", self.numeric)
+        return [column for column in others if column not in rates]
+
+    def _by_values(self, usable: list[Column]) -> Column:
+        times = [column for column in usable if column.looks_like_times]
+        others = [] if self.hints.times else self._left_over(usable)
+        if len(usable) == 1:
+            return usable[0]
+        found = others or times
+        if times and others:  # the steps of a time column tell which holds the intervals
+            found = [column for column in others if self._follows_a_clock(column, times)]
+        if len(found) != 1:
+            raise ask(self.name, "cannot tell which column holds the intervals", self.numeric)
+        return found[0]
 
     def _follows_a_clock(self, column: Column, times: Sequence[Column]) -> bool:
         typical = float(np.median(column.known))
@@ -172,21 +187,11 @@ class Inference:
             raise InputError(f"{said} samples; give their frequency with -F")
         if unit is None and not is_ms and column.is_whole and fs:
             unit = "samples"
-        if unit is not None:
-            if not 0.1 <= typical * unit_seconds(unit, fs) <= 10:
-                raise InputError(
-                    f"{said}, which is no RR interval in {unit}; say --unit or --column"
-                )
-            return unit
-        if SECONDS[0] <= typical <= SECONDS[1] and not column.is_counter:
-            return "s"
-        if (MILLISECONDS[0] if column.is_whole else 250) <= typical <= MILLISECONDS[1]:
-            return "ms"
-        rates = ", or heart rates, which cannot show AF" if 20 <= typical <= 250 else ""
-        raise InputError(
-            f"{said}: they may be sample counts (give -F), milliseconds or seconds "
-            f"(say --unit){rates}"
-        )
+        if unit is None:
+            return _unit_by_size(column, typical, said)
+        if not 0.1 <= typical * unit_seconds(unit, fs) <= 10:
+            raise InputError(f"{said}, which is no RR interval in {unit}; say --unit or --column")
+        return unit
 
     def _timeline(self, intervals: Column, seconds: Floats) -> Timeline | None:
         scale = float(np.nanmax(seconds) / (np.nanmax(intervals.values) or 1))

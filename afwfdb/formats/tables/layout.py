@@ -24,6 +24,7 @@ class Timeline:
     scale: float | None
     tolerance: float = EXACT
     marks_start: bool = False
+    is_grouped: bool = False  # whether 1,203 means 1203
 
     @property
     def is_exact(self) -> bool:
@@ -32,7 +33,9 @@ class Timeline:
 
     def seconds(self, column: Sequence[str]) -> Floats:
         """Its cells in seconds, NaN where unreadable."""
-        return cells.stamps(column) if self.scale is None else cells.numbers(column) * self.scale
+        if self.scale is None:
+            return cells.stamps(column)
+        return (cells.ungrouped if self.is_grouped else cells.numbers)(column) * self.scale
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from afwfdb.formats.text import Block
 
 _HEADER_LINES = 50
 _SAMPLE_ROWS = 4096
+_STRAY = 0.02  # share of the rows that may just be bad
 _BRACKETED = re.compile(r"[\[({][^\])}\n]{0,400}[\])}]")
 _LENGTHS = ((0.15, 5), (150, 5000))  # of an interval, in seconds and in milliseconds
 
@@ -86,40 +87,54 @@ def _names(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
-def _by_header(lines: Sequence[str], hints: Hints) -> tuple[Packing, list[str]] | None:
-    """The last of the first lines that names an RR column among others, and its names."""
-    for number, line in reversed(list(enumerate(lines[:_HEADER_LINES]))):
-        separator = next((sign for sign in "\t;|," if sign in line.strip(" \t,;|")), None)
-        names = _names(line, separator) if separator and re.search(r"[A-Za-z]{2}", line) else []
-        places = [place for place, name in enumerate(names) if names_intervals(name)]
-        if hints.column:
-            places = [place for place in places if is_called(place, names[place], hints.column)]
-        if separator and places and len({words_of(names[place]).strip() for place in places}) == 1:
-            is_last = places[-1] == len(names) - 1
-            return Packing(separator, number, len(names), tuple(places), is_last), names
-    return None
+def _by_header(number: int, line: str, hints: Hints) -> tuple[Packing, list[str]] | None:
+    """The packing and the names, if a line names an RR column among others."""
+    separator = next((sign for sign in "\t;|," if sign in line.strip(" \t,;|")), None)
+    if not separator or not re.search(r"[A-Za-z]{2}", line):
+        return None
+    names = _names(line, separator)
+    places = [place for place, name in enumerate(names) if names_intervals(name)]
+    if hints.column:
+        places = [place for place in places if is_called(place, names[place], hints.column)]
+    if len({words_of(names[place]).strip() for place in places}) != 1:
+        return None
+    return Packing(
+        separator, number, len(names), tuple(places), places[-1] == len(names) - 1
+    ), names
 
 
 def packing_of(lines: Sequence[str], hints: Hints) -> Packing | None:
     """How the first lines of a table pack their intervals; None if there is one in each row."""
-    if hints.wants_signal or hints.times or (found := _by_header(lines, hints)) is None:
+    headers = (_by_header(n, lines[n], hints) for n in reversed(range(len(lines[:_HEADER_LINES]))))
+    if hints.wants_signal or hints.times or (found := next(filter(None, headers), None)) is None:
         return None
     packing, names = found
-    if any(map(leads.says_ecg, names)) and not (hints.column or hints.unit or hints.times is False):
+    wants_intervals = hints.column or hints.unit or hints.times is False
+    if any(map(leads.says_ecg, names)) and not wants_intervals:
         return None
-    text = "\n".join([*lines[packing.header + 1 :][:_SAMPLE_ROWS], ""])
-    rows = [row for row in packing.split(text) if any(map(str.strip, row))]
-    own = [row[packing.places[0]] for row in rows if len(row) > packing.places[0]]
+    return _borne_out(packing, names, lines[packing.header + 1 :][:_SAMPLE_ROWS])
+
+
+def _borne_out(packing: Packing, names: Sequence[str], lines: Sequence[str]) -> Packing | None:
+    """The packing, if the rows under the names need it."""
+    rows = [row for row in packing.split("\n".join([*lines, ""])) if "".join(row).strip()]
+    own = [row[packing.places[0]].strip() for row in rows if len(row) > packing.places[0]]
     # A comma that is decimal anywhere lists nothing, and cells that every row has are columns.
-    if packing.separator != "," or any(
-        "," in c and not _are_intervals(c.split(",")) and cells.number(c) > 0 for c in own
-    ):
+    if packing.separator != "," or any(map(_has_decimal_comma, own)):
         packing = replace(packing, marks=packing.marks.replace(",", ""))
     counts = [len(packing.intervals(row)) for row in rows]
-    if len(set(counts)) < 2 and not any(re.search(r"[\[ ;|]", cell.strip()) for cell in own):
+    if not any(counts) or (len(set(counts)) < 2 and not re.search(r"[\[ ;|]", "".join(own))):
         return None
-    empty = counts.count(0) / max(len(counts), 1)
+    return packing if "[" in "".join(own) or _is_uneven(counts, names) else None
+
+
+def _has_decimal_comma(cell: str) -> bool:
+    return "," in cell and not _are_intervals(cell.split(",")) and cells.number(cell) > 0
+
+
+def _is_uneven(counts: list[int], names: Sequence[str]) -> bool:
+    """Whether more rows have several intervals, or none, than a few bad lines would explain."""
+    stray, empty = _STRAY * len(counts), counts.count(0)
     is_timed = any(TIME.search(words_of(name)) for name in names)
-    is_listed = sum(count > 1 for count in counts) > 0.02 * len(counts) or "[" in "".join(own)
-    is_sparse = empty > 0.5 or (is_timed and empty > 0.02 and counts.count(0) > 2)
-    return packing if (is_listed or is_sparse) and empty < 1 else None
+    is_sparse = 2 * empty > len(counts) or (is_timed and empty > max(stray, 2))
+    return is_sparse or sum(count > 1 for count in counts) > stray

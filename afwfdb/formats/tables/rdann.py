@@ -28,10 +28,15 @@ def layout(sample: Sample, name: str, hints: Hints) -> Layout | None:
     rows = [match for match in matches if match and ":" in match["time"]]
     if len(rows) < len(matches) or not columns[2:]:
         return None
-    if not any(cell in BEATS for cell in columns[2].cells):
+    if set(BEATS).isdisjoint(columns[2].cells):
         raise InputError(
             f"{name} lists annotations, but no beats; rhythm labels go to afreport or afscore"
         )
+    return _by_frequency(rows, name, hints)
+
+
+def _by_frequency(rows: list[re.Match[str]], name: str, hints: Hints) -> Layout:
+    """Beats at their samples, if the times show one frequency; else at their times."""
     seconds = cells.stamps([row["time"].strip("[]").split()[0] for row in rows])
     samples, rounding = np.array([float(row["sample"]) for row in rows]), _ROUNDING
     if is_clock_time := rows[0]["time"].startswith("["):

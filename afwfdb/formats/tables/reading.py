@@ -39,13 +39,7 @@ def read_table(
     blocks: Iterator[Block], opened: Opened, hints: Hints, start: Clock | None = None
 ) -> Content:
     """The intervals or the ECG in some text of a file."""
-    name, text = opened.name, sample.opening(blocks, opened.is_ready)
-    if (listed := _as_column(text.lines)) and not hints.column:
-        name += " (each number as a line)"
-        text = sample.opening(iter([Block(1, listed)]), opened.is_ready)
-    elif packing := packing_of(text.ahead, hints):
-        text = sample.opening(packing.unpacked(text.blocks), opened.is_ready)
-        hints = replace(hints, column=hints.column and str(packing.places[0] + 1))
+    text, name, hints = _row_for_each(blocks, opened, hints)
     taken = sample.take(text.lines, name, hints)
     rows = skipping(text.blocks, taken.line - 1)
     with np.errstate(all="ignore"):
@@ -61,6 +55,20 @@ def read_table(
     if text.is_live and hints.times is None and layout.intervals is not None:
         pieces = guard.watched(pieces, name, columns[layout.intervals].label)
     return Content(about, pieces)
+
+
+def _row_for_each(
+    blocks: Iterator[Block], opened: Opened, hints: Hints
+) -> tuple[sample.Opening, str, Hints]:
+    """The text with one value to a row, and the name and hints that then apply."""
+    name, text = opened.name, sample.opening(blocks, opened.is_ready)
+    if (listed := _as_column(text.lines)) and not hints.column:
+        name += " (each number as a line)"
+        text = sample.opening(iter([Block(1, listed)]), opened.is_ready)
+    elif packing := packing_of(text.ahead, hints):
+        text = sample.opening(packing.unpacked(text.blocks), opened.is_ready)
+        hints = replace(hints, column=hints.column and str(packing.places[0] + 1))
+    return text, name, hints
 
 
 def _many_rows(taken: sample.Sample, lines: list[str]) -> list[Column]:

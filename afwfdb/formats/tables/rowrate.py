@@ -5,11 +5,14 @@ import re
 import numpy as np
 
 from afwfdb.core.arrays import Floats
+from afwfdb.formats import heartbeat
 from afwfdb.formats.tables.column import TIME, UNITS, Column
 from afwfdb.formats.tables.layout import Timeline
 
 _SCALES = {1e-9: re.compile(r"\b(ns|nanos\w*)\b"), 1e-6: re.compile(r"\b([uµμ]s|micros\w*)\b")}
 _SCALES |= {1e-3: UNITS["ms"], 1.0: UNITS["s"], 60.0: re.compile(r"\bmin(ute)?s?\b")}
+_SCALES |= {3600.0: re.compile(r"\b(h|hours?)\s*$")}
+_BARE_UNIT = re.compile(r"\W*(min(ute)?s?|hours?)\W*")
 _SINCE_1970 = (1e9, 4e9)  # seconds
 _ECG_RATES = (49, 16_000)  # Hz; under a thousand to one, so that only one unit of time fits
 _COUNTER = re.compile(r"\b(samples?|index|count\w*|n ?seq|seq\w*|frames?|n|no|nr|id)\b")
@@ -19,7 +22,7 @@ def _stated_scale(column: Column) -> float | None:
     """The seconds in a column's unit, if its name or its date leave no doubt."""
     if column.is_clock:
         return 1.0
-    if not TIME.search(column.words):
+    if not (TIME.search(column.words) or _BARE_UNIT.fullmatch(column.name.lower())):
         return None
     named = (scale for scale, pattern in _SCALES.items() if pattern.search(column.words))
     return next(named, None) or _dated_scale(column)
@@ -67,21 +70,43 @@ def pace_of(times: Floats) -> tuple[float, bool]:
     return (float(slopes[near].mean()) if near.any() else 0.0), False
 
 
-def sample_clock(columns: list[Column]) -> Timeline | None:
+def sample_clock(columns: list[Column], ecg: Column | None) -> Timeline | None:
     """Of some columns, the one that best times the samples of an ECG, if any does."""
     found = []
-    for column in columns:
-        if not column.is_numeric or len(column.known) < 8 or _COUNTER.search(column.words):
-            continue
-        (pace, is_exact), stated = pace_of(column.known), _stated_scale(column)
-        is_counter = pace == 1 and column.is_whole and not stated
-        if is_counter or np.mean(np.diff(column.known) >= 0) < 0.9:
-            continue
-        for scale in [stated] if stated else (1.0, 1e-3, 1e-6, 1e-9):
-            if 1 / _ECG_RATES[1] < pace * scale < 1 / _ECG_RATES[0]:
-                timeline = Timeline(column.index, None if column.is_clock else scale)
-                found.append((not is_exact, column.is_clock, column.index, timeline))
+    for column in filter(_could_time_samples, columns):
+        pace, is_exact = pace_of(column.known)
+        if scale := _scale(column, pace, ecg):
+            timeline = column.timeline(None if column.is_clock else scale)
+            found.append((not is_exact, column.is_clock, column.index, timeline))
     return min(found)[-1] if found else None
+
+
+def _could_time_samples(column: Column) -> bool:
+    is_long = column.is_numeric and len(column.known) >= 8
+    is_named_so = not _COUNTER.search(column.words)
+    return bool(is_long and is_named_so and np.mean(np.diff(column.known) >= 0) >= 0.9)
+
+
+def _scale(column: Column, pace: float, ecg: Column | None) -> float | None:
+    """The seconds in the unit of a column that rises by `pace`, if that gives an ECG's rate."""
+    scales = [1.0, 1e-3, 1e-6, 1e-9]
+    if stated := _stated_scale(column):
+        scales = [stated]
+    elif pace == 1 and column.is_whole:  # it counts the rows
+        return None
+    elif ecg and _is_ecg_rate(60 * pace) and _beats_at(ecg, 60 * pace):
+        return 60.0  # 200 Hz in minutes is 12,000 Hz in seconds: only the beats tell
+    return next((scale for scale in scales if _is_ecg_rate(pace * scale)), None)
+
+
+def _is_ecg_rate(seconds: float) -> bool:
+    return 1 / _ECG_RATES[1] < seconds < 1 / _ECG_RATES[0]
+
+
+def _beats_at(ecg: Column, seconds: float) -> bool:
+    """Whether a heart beats in a signal, with so many seconds to a row."""
+    rows = max(round(1 / (heartbeat.RATE * seconds)), 1)
+    return heartbeat.shows(heartbeat.pooled(ecg.known, rows), surely=False)
 
 
 def simplest(low: float, high: float) -> float:

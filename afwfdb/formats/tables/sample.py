@@ -1,4 +1,4 @@
-"""The first rows of a text: its separator, where its data start, and its column names."""
+"""The first rows of a text: where its data start, and its column names."""
 
 import math
 import re
@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from itertools import chain
 
 from afwfdb.core.errors import InputError
-from afwfdb.formats import leads
 from afwfdb.formats.hints import Hints
-from afwfdb.formats.tables import cells
-from afwfdb.formats.tables.cells import BLANKS, ONE_COLUMN, Dialect
-from afwfdb.formats.tables.column import RATE, TIME, UNITS, Column, words_of
+from afwfdb.formats.tables import cells, separator
+from afwfdb.formats.tables.cells import BLANKS, Dialect
+from afwfdb.formats.tables.column import UNIT_ONLY, UNITS, Column, words_of
 from afwfdb.formats.text import Block
 
 ROWS = 32  # of one shape make a sample
 _AHEAD, _AHEAD_CHARACTERS = 1 << 15, 8 << 20
 _MOST_LINES = 10_000
+_NAME_LINES = 6  # different lines above the data that may hold the names; a log puts messages there
 _LONGEST_NAME = 5  # words
 _MOST_COLUMNS = 1000
 _SHAPES = (
@@ -25,10 +25,6 @@ _SHAPES = (
     (re.compile(r"[^\d\s,;|:]+"), "a"),
     (re.compile(r" +"), " "),
     (re.compile(r"a(?: a)+"), "a"),
-)
-_ONE_NUMBER = re.compile(r"[-+]?\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
-_UNIT_ONLY = re.compile(
-    r"[(\[]?(?:ms|msec|s|sec|seconds|bpm|samples|[muµ]?V|h?h:mm:ss\S*|-)?[)\]]?", re.IGNORECASE
 )
 _BRACKETED_UNIT = re.compile(r"(?:\S+ ){0,4}\S*(?:[(\[]\w+[)\]]|_m?s)")
 _UNIT_WORD = re.compile("|".join(unit.pattern for unit in UNITS.values()))
@@ -93,76 +89,6 @@ def opening(blocks: Iterator[Block], is_ready: Callable[[], bool]) -> Opening:
     return Opening(ahead[:count], ahead[:_AHEAD], is_live, chain(seen, blocks))
 
 
-def _rises(values: list[float]) -> bool:
-    return len(values) > 3 and values == sorted(set(values))
-
-
-def _is_two_columns(lines: list[str], name: str, hints: Hints) -> bool:
-    """Whether lines such as ``1,061``, ``7,812`` or ``1061 2144`` hold two numbers or one."""
-    pairs = [re.fullmatch(r"(\d+(?:\.\d+)?)[, ](\d+(?:\.\d+)?)", line) for line in lines]
-    if hints.times or not all(pairs):
-        return False
-    heads, tails = ([pair[part] for pair in pairs if pair] for part in (1, 2))
-    first, second = list(map(float, heads)), list(map(float, tails))
-    if (hints.column or "").isdecimal() and hints.column != "1":
-        return True
-    if any(re.match(r"0\d", tail) for tail in tails):
-        return False
-    if len(first) > 2 and all(head == first[0] + row for row, head in enumerate(first)):
-        if "," in lines[0] and hints.column is None and {len(tail) for tail in tails} == {3}:
-            raise InputError(
-                f"{name}: {lines[0]!r} may be a row number and an interval (say --column 2), "
-                "or a beat time with a decimal comma (say --times)"
-            )
-        return True
-    if any("." in head for head in heads):
-        return " " in lines[0] or _rises(first) or min(first) < 1
-    is_rate = len(second) > 7 and all(30 <= tail <= 220 for tail in second)
-    is_time = _rises(second) or (_rises(first) and min(second) >= 200)
-    return min(first[1:] or first) >= 100 and (" " in lines[0] or is_rate or is_time)
-
-
-def _names_columns(above: list[str], lines: list[str]) -> bool:
-    """Whether a line such as ``time,ecg`` shows that the commas of ``4,215`` separate columns."""
-    counts = {line.count(",") for line in lines}
-    for line in [line for line in above if re.search(r"[^\W\d]", line)][-2:]:
-        names = [name.strip(" \"'") for name in line.split(",")]
-        known = [
-            n
-            for n in names
-            if leads.is_lead(n) or TIME.search(words_of(n)) or RATE.search(words_of(n))
-        ]
-        is_bare = all(len(n.split()) <= 3 and not (n and _UNIT_ONLY.fullmatch(n)) for n in names)
-        if counts == {len(names) - 1} != {0} and (known or len(names) > 2) and is_bare:
-            return True
-    return False
-
-
-def _separator(lines: list[str], above: list[str], name: str, hints: Hints) -> str:
-    """Chosen from typical data lines. A comma may also be decimal, or mark thousands."""
-    lines = [line.strip(" \t,;|") for line in lines]
-    for separator in "\t;|":
-        if all(separator in line for line in lines):
-            ragged = separator == "\t" and all(re.search(r"\d  +\S", line) for line in lines)
-            return BLANKS if ragged else separator
-    if not any('"' in line for line in lines) and _names_columns(above, lines):
-        return ","
-    bare = [line.strip('"') if line.count('"') == 2 else line for line in lines]
-    if all(len(line) < 40 and _ONE_NUMBER.fullmatch(line) for line in bare):
-        if _is_two_columns(lines, name, hints):
-            return "," if "," in lines[0] else BLANKS
-        if not any(math.isnan(cells.number(line)) for line in bare):
-            return ONE_COLUMN
-    words = [word[:60] for line in lines for word in line.split()]
-    with_comma = [word for word in words if "," in word]
-    is_decimal = all(re.fullmatch(r"[-+]?[\d:]+,\d+", word) for word in with_comma)
-    # In "2020-01-01 23:59:41,812" the comma separates, unless another number follows.
-    ends_in_clock = ":" in words[-1] and "," in words[-1]
-    if with_comma and (ends_in_clock or not is_decimal or len(words) < 2 * len(lines)):
-        return ","
-    return BLANKS if len(words) > len(lines) else ONE_COLUMN
-
-
 def _measured(row: Sequence[str]) -> frozenset[int]:
     """Which cells hold a number or a clock time."""
     places = enumerate(row[:_MOST_COLUMNS])
@@ -186,26 +112,31 @@ def _names(preamble: list[str], dialect: Dialect, width: int) -> tuple[list[str]
     With them comes whether they are prose.
     """
     units = [""] * width
-    for line in [line for line in preamble if re.search(r"\w", line)][:-4:-1]:
-        is_comment = line.lstrip().startswith(("#", "%", "//"))
-        line = line[:20_000].strip(" ").lstrip("#%/ ")
-        if dialect.separator == BLANKS:
-            wide = re.split(r"\s{2,}|\t", line.strip())
-            line = re.sub(r"(?<=\S) (?=[(\[]|interval)", "\xa0", line, flags=re.IGNORECASE)
-            row = wide if len(wide) == width else re.findall(r'"[^"]*"|[^ \t]+', line)
-        else:
-            row = Dialect(dialect.separator).rows(line + "\n")[0]
-        row = [cell.replace("\xa0", " ").strip(" \t\"'") for cell in row]
-        if len(row) < width or (dialect.separator == BLANKS and len(row) > width):
+    worded = dict.fromkeys(line for line in reversed(preamble) if re.search(r"\w", line))
+    for line in list(worded)[:_NAME_LINES]:
+        row = _header_cells(line, dialect, width)
+        if not row:
             continue
-        if all(_UNIT_ONLY.fullmatch(cell) for cell in row) and not any(units):
+        if all(map(UNIT_ONLY.fullmatch, row)) and not any(units):
             units = row
             continue
+        is_comment = line.lstrip().startswith(("#", "%", "//"))
         is_prose = is_comment or (width == 1 and len(row[0].split()) > _LONGEST_NAME)
         row = list(map(_without_unit, row)) if is_prose else row
-        names = [f"{cell} {unit}".strip() for cell, unit in zip(row[:width], units, strict=False)]
-        return names, is_prose
-    return units[:width], False
+        return [" ".join(pair).strip() for pair in zip(row, units, strict=True)], is_prose
+    return units, False
+
+
+def _header_cells(line: str, dialect: Dialect, width: int) -> list[str]:
+    """A cell for each column, or none if the line does not fit them."""
+    line = cells.with_micro(line[:20_000]).strip(" ").lstrip("#%/ ")
+    if dialect.separator == BLANKS:
+        wide = re.split(r"\s{2,}|\t", line.strip())
+        line = re.sub(r"(?<=\S) (?=[(\[]|interval)", "\xa0", line, flags=re.IGNORECASE)
+        row = wide if len(wide) == width else re.findall(r'"[^"]*"|[^ \t]+', line)
+    else:
+        row = Dialect(dialect.separator).rows(line + "\n")[0][:width]
+    return [cell.replace("\xa0", " ").strip(" \t\"'") for cell in row] if len(row) == width else []
 
 
 def _without_unit(prose: str) -> str:
@@ -218,35 +149,48 @@ def _without_unit(prose: str) -> str:
 def take(raw: list[str], name: str, hints: Hints) -> Sample:
     """Find the table in the `opening` lines."""
     lines = cells.tidy("\n".join(raw)).split("\n")
-    shapes = [_shape(line) for line in lines]
-    counts = Counter(shape for shape in reversed(shapes) if "0" in shape)
-    if counts:
-        commonest = counts.most_common(1)[0][0]
-        typical = [line for line, shape in zip(lines, shapes, strict=True) if shape == commonest]
-        suffixes = [match[1].lower() for match in map(cells.UNIT_SUFFIX.search, typical) if match]
-        suffix = suffixes[0] if len(suffixes) == len(typical) else None
-        bare = [cells.UNIT_SUFFIX.sub("", line) if suffix else line for line in typical]
-        dialect = Dialect(
-            _separator(bare, lines[: shapes.index(commonest)], name, hints), suffix is not None
-        )
-        rows = dialect.rows("\n".join(lines) + "\n", _MOST_COLUMNS)
-        measured = list(map(_measured, rows))
-        usual = Counter(m for m, shape in zip(measured, shapes, strict=True) if shape == commonest)
-        if wanted := usual.most_common(1)[0][0]:
-            data = [index for index, found in enumerate(measured) if found >= wanted]
-            # A lone number above a table of several columns is a title.
-            while len(rows[data[0]]) == 1 < len(rows[data[len(data) // 2]]):
-                del data[0]
-            columns = cells.transposed([rows[index] for index in data], 1)
-            while not any(cell.strip() for cell in columns[-1]):
-                columns.pop()
-            width = len(rows[data[0]]) if dialect.separator == BLANKS else len(columns)
-            start = data[0]
-            while start and _is_bad_row(rows[start - 1], wanted):
-                start -= 1
-            names, is_prose = _names(raw[:start], dialect, width)
-            names = (names + [""] * len(columns))[: len(columns)]
-            return Sample(
-                dialect, columns, names, start + 1, typical, suffix, raw[:start], is_prose
-            )
-    raise InputError(f"{name} has no intervals: no column of numbers in its first {len(raw)} lines")
+    places = _typical(lines)
+    nothing = f"{name} has no intervals: no column of numbers in its first {len(raw)} lines"
+    if not places:
+        raise InputError(nothing)
+    typical = [lines[place] for place in places]
+    suffix = _suffix(typical)
+    bare = [cells.UNIT_SUFFIX.sub("", line) for line in typical] if suffix else typical
+    sign = separator.choose(bare, lines[: places[0]], lines[places[0] :], name, hints)
+    dialect = Dialect(sign, suffix is not None)
+    rows = dialect.rows("\n".join(lines) + "\n", _MOST_COLUMNS)
+    wanted = Counter(_measured(rows[place]) for place in places).most_common(1)[0][0]
+    if not wanted:
+        raise InputError(nothing)
+    start, data = _data_rows(rows, wanted)
+    columns = cells.transposed(data, 1)
+    while not "".join(columns[-1]).strip():
+        columns.pop()
+    names, is_prose = _names(raw[:start], dialect, len(data[0] if sign == BLANKS else columns))
+    names = (names + [""] * len(columns))[: len(columns)]
+    return Sample(dialect, columns, names, start + 1, typical, suffix, raw[:start], is_prose)
+
+
+def _typical(lines: list[str]) -> list[int]:
+    """The places of the lines of the commonest shape that has a number."""
+    shapes = list(map(_shape, lines))
+    commonest = Counter(shape for shape in reversed(shapes) if "0" in shape).most_common(1)
+    return [place for place, shape in enumerate(shapes) if commonest and shape == commonest[0][0]]
+
+
+def _suffix(lines: list[str]) -> str | None:
+    """The unit that follows a number on every line."""
+    suffixes = [match[1].lower() for match in map(cells.UNIT_SUFFIX.search, lines) if match]
+    return suffixes[0] if len(suffixes) == len(lines) else None
+
+
+def _data_rows(rows: list[list[str]], wanted: frozenset[int]) -> tuple[int, list[list[str]]]:
+    """Where the data start, and the rows that have numbers in all the `wanted` cells."""
+    places = [place for place, row in enumerate(rows) if _measured(row) >= wanted]
+    # A lone number above a table of several columns is a title.
+    while len(rows[places[0]]) == 1 < len(rows[places[len(places) // 2]]):
+        del places[0]
+    start = places[0]
+    while start and _is_bad_row(rows[start - 1], wanted):
+        start -= 1
+    return start, [rows[place] for place in places]

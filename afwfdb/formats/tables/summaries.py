@@ -41,6 +41,12 @@ def refuse_by_values(columns: Sequence[Column], chosen: Column, seconds: Floats,
     # A running RMSSD may stand beside true intervals, but not beside a column much steadier.
     if len(measures) > 1 or any(spread < np.median(c.known) / 2 for c in measures):
         raise _refusal(name, f"each row has its own {', '.join(c.name[:20] for c in measures[:4])}")
+    _refuse_resampled(columns, chosen, seconds, name)
+
+
+def _refuse_resampled(
+    columns: Sequence[Column], chosen: Column, seconds: Floats, name: str
+) -> None:
     for column in columns:
         step = rowrate.certain_step(column) if column is not chosen else 0
         if step and rowrate.is_even(column) and not 0.7 < step / np.nanmedian(seconds) < 1.4:
