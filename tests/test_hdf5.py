@@ -1,6 +1,7 @@
 """HDF5, MATLAB 7.3, and the ECG among the variables of any MATLAB file."""
 
 import gzip
+import os
 import random
 import tracemalloc
 from pathlib import Path
@@ -12,6 +13,7 @@ import scipy.io
 
 from afwfdb.core import limits
 from afwfdb.core.errors import AfwfdbError, InputError
+from afwfdb.formats.containers import trial
 from tests.signals import only, opened, wave
 from tests.test_binary_formats import RR
 
@@ -204,6 +206,16 @@ def test_only_a_stretch_is_held():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert np.array_equal(stretch, ECG) and peak < 50 * ECG.nbytes
+
+
+def test_a_fault_that_would_hang_the_library(monkeypatch):
+    monkeypatch.setattr(trial, "_STEP", 0.1)
+    data = bytearray(Path(opensignals("ECG")).read_bytes())
+    first = data.index(b"GCOL") + 16  # the first text in the heap becomes free space of no size
+    data[first : first + 16] = bytes(16)
+    with pytest.raises(InputError, match="damaged"):
+        opened("y.h5", data)
+    assert not trial.survives(os.abort) and trial.survives(lambda: [1 / 0])
 
 
 @pytest.mark.parametrize("kind", ["matlab", "opensignals"])

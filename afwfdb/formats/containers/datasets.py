@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError
 from afwfdb.formats.containers.expansion import refuse_bomb
+from afwfdb.formats.containers.trial import survives
 from afwfdb.formats.containers.variables import (
     MOST_SERIES,
     Array,
@@ -55,44 +56,60 @@ class _File:
         except InputError as error:
             if str(error).startswith(self.name):
                 raise
-            # The library's own words can quote names from inside the file.
-            raise InputError(f"{self.name} is a damaged HDF5 file, or is cut short") from None
+            raise self.damaged() from None
+
+    def damaged(self) -> InputError:
+        """The error, without the library's words, which can quote names from inside the file."""
+        return InputError(f"{self.name} is a damaged HDF5 file, or is cut short")
 
 
 def variables(opened: Opened) -> Variables:
     """Its arrays of real numbers, none of which is read yet, and the facts about them."""
     path, kept = opened.file_path()
-    file, arrays, facts = _File(os.path.abspath(path), opened.name, kept, set()), [], []
+    file = _File(os.path.abspath(path), opened.name, kept, set())
+    # One wrong byte in a text or its type can make the HDF5 library crash, or loop for ever.
+    if not survives(partial(_survey, file)):
+        raise file.damaged()
+    found = list(_survey(file))
+    arrays = [value for value in found if isinstance(value, Array)]
+    return Variables(arrays, [value for value in found if isinstance(value, Fact)])
+
+
+def _survey(file: _File) -> Iterator[Array | Fact | None]:
+    """What is of use, with None after each group or dataset."""
     with file.open() as root:
         for place, item in _items(root, file.name):
-            facts += _attributes(place, item)
+            yield from _attributes(place, item)
             if isinstance(item, h5py.Dataset) and item.shape is not None:
-                if _is_small(item) and is_fact(place):
-                    facts.append(fact_of(place, _value(item)))
-                arrays += _arrays(place, item, file)
-    return Variables(arrays, facts)
+                if is_fact(place) and _is_small(item):
+                    yield fact_of(place, _value(item))
+                yield from _arrays(place, item, file)
+            yield None
 
 
 def _items(root: Any, name: str) -> Iterator[tuple[Place, Any]]:
     """Each group and dataset. A group that holds itself is entered once."""
-    waiting: list[tuple[Place, Any]] = [((), root)]
+    waiting: list[Place] = [()]
     seen, count = set(), 0
     while waiting:
-        place, item = waiting.pop()
-        is_group = isinstance(item, h5py.Group) and len(place) < _DEEPEST
+        place = waiting.pop()
+        item = root["/" + "/".join(place)]
+        is_group = isinstance(item, h5py.Group) and len(place) < _DEEPEST and item.id not in seen
         count += len(item.attrs) + (len(item) if is_group else 0)
         if count > limits.HDF5_NAMES:
             raise InputError(f"{name} has over the limit of {limits.HDF5_NAMES} named values")
         yield place, item
-        if is_group and item.id not in seen:
+        if is_group:
             seen.add(item.id)
-            waiting += [((*place, key), item[key]) for key in reversed(_own_keys(item))]
+            waiting += [(*place, key) for key in reversed(_own_keys(item))]
 
 
 def _own_keys(group: Any) -> list[str]:
     """The names of what lies in a group itself. MATLAB keeps the insides of cells under ``#``."""
-    keys = (key for key in group if isinstance(key, str) and not key.startswith("#"))
-    return [key for key in keys if isinstance(group.get(key, getlink=True), h5py.HardLink)]
+    links: list[tuple[bytes, int]] = []
+    group.id.links.iterate(lambda key, link: links.append((key, link.type)), info=True)
+    keys = (key.decode(errors="replace") for key, kind in links if kind == h5py.h5l.TYPE_HARD)
+    return [key for key in keys if not key.startswith("#") and not set(key) & {"/", "\ufffd"}]
 
 
 def _attributes(place: Place, item: Any) -> Iterator[Fact]:
