@@ -16,6 +16,7 @@ from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.registry import contents
 from tests import hospital_files as made
+from tests.helpers import rows
 from tests.hospital_files import SECRET, TWELVE, channel, counts, frame, tag
 
 START = "2021-03-04T13:14:15"
@@ -422,3 +423,12 @@ def test_a_mutated_file_gives_a_result_or_a_clear_error(shared, name):
     for _ in range(25):
         said = outcome(mutated(data, chance), name)
         assert SECRET not in said and "1970-01" not in said
+
+
+@pytest.mark.parametrize(("file", "name"), [("ishne.ECG", "h.ecg"), ("dicom.dcm", "IM0001")])
+def test_a_file_that_is_named_like_a_record_goes_by_its_content(sh, shared, file, name):
+    Path("d").mkdir()
+    Path("d", name).write_bytes((shared / "hospital" / file).read_bytes())
+    wanted = rows(sh(f"rr2dat {shared}/hospital/{file}"))
+    for given in (f"d/{name}", f"-r d/{name}", "-R d", "d"):
+        assert rows(sh(f"WFDB=. rr2dat {given}")) == wanted

@@ -30,6 +30,14 @@ def is_annotation_file(local: str) -> bool:
     return False
 
 
+def is_device_file(local: str) -> bool:
+    """Whether the first bytes of a file show the format of a device or a hospital."""
+    with suppress(OSError, InputError), open(local, "rb") as file:
+        found = registry.format_of(Opened([file.read(4096)], local), registry.MARKED)
+        return found is not None and found.__package__.endswith((".hospital", ".devices"))
+    return False
+
+
 def named_by(folder: str, headers: list[str]) -> Iterator[str]:
     """The files that headers name: signals, and the headers of segments."""
     for file in headers:

@@ -12,6 +12,7 @@ from afwfdb.formats.peekable import record_of_file
 from afwfdb.formats.wfdb import header
 from afwfdb.inputs import archives, path
 from afwfdb.inputs.folders import is_annotation_file as is_annotation_file
+from afwfdb.inputs.folders import is_device_file
 from afwfdb.inputs.record import USUAL_ANNOTATORS, Record
 from afwfdb.inputs.source import Source
 
@@ -76,22 +77,36 @@ def resolve(name: str, on_path: bool, annotated: bool = False) -> str | path.Fou
     for file in (name + extension for extension in _OF_A_RECORD if not on_path):
         if _is_here(file):
             return _this_one(name, file)
-    may_be_file = not on_path or posixpath.splitext(name)[1]
-    if is_record or not may_be_file or name.endswith((*_OF_A_RECORD, ".dat")):
+    return name if is_record else _sought(name, on_path)
+
+
+def _sought(name: str, on_path: bool) -> str | path.Found:
+    """What a name stands for on the WFDB path, or on a server."""
+    if name.endswith((*_OF_A_RECORD, ".dat")) or (on_path and not posixpath.splitext(name)[1]):
+        return _marked_file(name) or name
+    if path.locate(f"{name}.hea") is not None:
         return name
-    if path.locate(f"{name}.hea") is None:
-        if found := path.locate(name):
-            record = _record_with(*found)
-            return (
-                found
-                if record is None
-                else name
-                if record == found[0]
-                else posixpath.splitext(name)[0]
-            )
-        if not (on_path or path.is_url(name) or path.annotators(name) or Record(name).edf):
-            raise InputError(f"cannot read {name}: no such file or directory{_instead(name)}")
+    if found := path.locate(name):
+        record = _record_with(*found)
+        if record is None:
+            return found
+        return name if record == found[0] else posixpath.splitext(name)[0]
+    if not (on_path or path.is_url(name) or path.annotators(name) or Record(name).edf):
+        raise InputError(f"cannot read {name}: no such file or directory{_instead(name)}")
     return name
+
+
+def _marked_file(name: str) -> path.Found | None:
+    """A file on a disk of the path that is named like a record or its parts, but is a device's.
+
+    ISHNE files are mostly ``.ecg``, which is an annotator too, and DICOM files have no extension.
+    """
+    for entry in path.search_path():
+        place = posixpath.join(entry, name)
+        if _is_here(place) and is_device_file(local := path.on_disk(place)):
+            is_free = not _is_here(f"{place}.hea") and _record_with(place, local) is None
+            return (posixpath.normpath(place), local) if is_free else None
+    return None
 
 
 def record_of(name: str, on_path: bool, annotated: bool = False) -> str:
