@@ -29,6 +29,20 @@ def listen(listener: Callable[[str], object]) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def overheard() -> Iterator[list[str]]:
+    """The remarks that are made inside the `with` block. They still reach the current listener."""
+    heard, listener = list[str](), _listener.get()
+
+    def keep(text: str) -> None:
+        heard.append(text)
+        if listener is not None:
+            listener(text)
+
+    with listen(keep):
+        yield heard
+
+
 def progress(name: str, done: float, total: float) -> None:
     """Tell the current watcher how many seconds of a recording are done, of how many."""
     watcher = _watcher.get()

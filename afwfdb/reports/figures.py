@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from afwfdb.core.arrays import Bools, Floats
+from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.rhythm import is_flutter
-from afwfdb.reports import periods, words
+from afwfdb.formats.wfdb.codes import among
+from afwfdb.reports import ectopy, periods, words
+from afwfdb.reports.ectopy import Ectopy
 from afwfdb.reports.periods import DAY, HOUR, MINUTE
 from afwfdb.reports.rates import Rates, ratio, sums
 from afwfdb.reports.summary import PAUSE, Report
@@ -20,6 +22,9 @@ _LENGTHS = (0, 30, 6 * MINUTE, HOUR, DAY, math.inf)  # the bounds of the classes
 _BY_DAY_FROM = 36 * HOUR
 _MOST_PERIODS = 10_000  # rows of a table by hour or by day
 _TREND_POINTS = 16
+_NONE = np.array(None)
+
+Classes = dict[str, Ectopy]  # by the names of `ectopy.CODES`
 
 
 def _rows(**columns: Any) -> list[Figures]:
@@ -112,13 +117,49 @@ def _of_beats(report: Report, rates: Rates) -> Figures:
     }
 
 
-def _by_period(report: Report, rates: Rates, step: int) -> list[Figures]:
+def _ectopic_times(classes: Classes) -> dict[str, Ints]:
+    """Under the key of each count, when its beats, couplets or runs start."""
+    return {
+        f"{name}_{noun}_count": times
+        for name, found in classes.items()
+        for noun, times in (("beat", found.times), ("couplet", found.couplets), ("run", found.runs))
+    }
+
+
+def _run(report: Report, run: ectopy.Run | None) -> Figures | None:
+    if run is None:
+        return None
+    onset, seconds = run.start / report.fs, (run.stop - run.start) / report.fs
+    return {
+        "beat_count": run.beats,
+        "onset_seconds": onset,
+        "duration_seconds": seconds,
+        "clock": report.clock and report.clock.at(onset),
+        "mean_rate_bpm": 60 * (run.beats - 1) / seconds,
+    }
+
+
+def _of_types(report: Report, classes: Classes) -> Figures:
+    figures: Figures = {key: len(times) for key, times in _ectopic_times(classes).items()}
+    for name, found in classes.items():
+        figures[f"{name}_longest_run"] = _run(report, found.longest_run)
+    unclassified = among(report.series.beats()[1], ectopy.UNCLASSIFIED)
+    figures["unclassified_beat_count"] = int(np.count_nonzero(unclassified))
+    return figures if ectopy.has_types(report.series) else dict.fromkeys(figures)
+
+
+def _by_period(report: Report, rates: Rates, classes: Classes, step: int) -> list[Figures]:
     fs = report.fs
     if not 0 < report.stop - report.start <= _MOST_PERIODS * step * fs:
         return []
     edges = periods.edges(report.start, report.stop, fs, step, report.clock)
     lowest, mean, highest = rates.between(edges)
     pauses = np.diff(rates.pauses.start.searchsorted(edges))
+    is_known = ectopy.has_types(report.series) & (np.diff(report.readable.covered(edges)) > 0)
+    ectopic = {
+        key: np.where(is_known, np.diff(times.searchsorted([*edges[:-1], report.stop + 1])), _NONE)
+        for key, times in _ectopic_times(classes).items()
+    }
     return _rows(
         start_seconds=edges[:-1] / fs,
         clock=_clocks(report, edges[:-1] / fs + 1e-6),
@@ -132,6 +173,7 @@ def _by_period(report: Report, rates: Rates, step: int) -> list[Figures]:
         mean_bpm=mean,
         highest_bpm=highest,
         pause_count=[None] * len(pauses) if report.beats is None else pauses,
+        **ectopic,
     )
 
 
@@ -178,6 +220,7 @@ def figures_of(report: Report, reference: Report | None = None) -> Figures:
         figures["reference"] = _burden(reference, Rates(reference)) | {"origin": _origin(reference)}
     flutter = Spans.where(report.rhythm, is_flutter(report.rhythm.label), report.end)
     seconds, of_beats = (report.stop - report.start) / fs, _of_beats(report, rates)
+    classes = {name: Ectopy.of(report, name) for name in ectopy.CODES}
     figures |= {
         "finding": None,
         "sentence": None,
@@ -186,9 +229,10 @@ def figures_of(report: Report, reference: Report | None = None) -> Figures:
         "flutter_seconds": int(flutter.length.sum()) / fs,
         "by_length": _by_length(report),
         **(dict.fromkeys(of_beats) if report.beats is None else of_beats),
-        "hours": _by_period(report, rates, HOUR),
-        "days": _by_period(report, rates, DAY) if seconds > _BY_DAY_FROM else [],
+        "hours": _by_period(report, rates, classes, HOUR),
+        "days": _by_period(report, rates, classes, DAY) if seconds > _BY_DAY_FROM else [],
         "origin": _origin(report),
+        **_of_types(report, classes),
     }
     figures["finding"] = words.finding(figures)
     figures["sentence"] = words.sentence(figures)

@@ -3,11 +3,12 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
 from afwfdb.core.failures import survived
-from afwfdb.core.notes import note
+from afwfdb.core.notes import note, overheard
 from afwfdb.core.series import RRSeries
 from afwfdb.formats import registry
 from afwfdb.formats.peekable import Opened
@@ -46,6 +47,13 @@ class Inputs:
 
     def named(self, name: str, on_path: bool) -> Iterator[Reported]:
         """The report on each recording that a name stands for."""
+        return _with_notes(self._named(name, on_path))
+
+    def opened(self, name: str, opened: Opened, of: str | None = None) -> Iterator[Reported]:
+        """The reports on a file or pipe. If it is said to be `of` a record, it is a stream."""
+        return _with_notes(self._opened(name, opened, of))
+
+    def _named(self, name: str, on_path: bool) -> Iterator[Reported | None]:
         annotator = self.origin.labels
         if annotator and on_path:
             yield self._annotated(name, Record(name, self.source.fs), annotator)
@@ -55,7 +63,7 @@ class Inputs:
         if not isinstance(found, str):
             with path.dropping(found[0]):
                 opened = Opened.file(found[1], None if name == "-" else found[0])
-                yield from self.opened(name, opened)
+                yield from self._opened(name, opened, None)
         elif annotator:
             yield self._annotated(name, Record(found, self.source.fs), annotator)
         elif labelled := self._labelled_file(name, found):
@@ -63,8 +71,8 @@ class Inputs:
         else:
             yield self._judged(name, self.source.of_record(found))
 
-    def opened(self, name: str, opened: Opened, of: str | None = None) -> Iterator[Reported]:
-        """The reports on a file or pipe. If it is said to be `of` a record, it is a stream."""
+    def _opened(self, name: str, opened: Opened, of: str | None) -> Iterator[Reported | None]:
+        """None stands for a recording that failed."""
         record, source = None if of is None else Record(of, self.source.fs), self.source
         if self.origin.labels:
             raise UsageError(f"-a is for a record with annotation files, not for {opened.name}")
@@ -80,8 +88,10 @@ class Inputs:
             yield from self._of_rhythm_streams(name, opened, record)
             return
         for recording in reader.recordings_in(opened, source):
+            reported = None
             with survived(name, recording.name):
-                yield self._judged(name, recording, record)
+                reported = self._judged(name, recording, record)
+            yield reported
 
     def _assembly(self, name: str, labels: str | None = None, as_given: bool = True) -> Assembly:
         origin = replace(self.origin, input=name, labels=labels, as_given=as_given)
@@ -139,6 +149,18 @@ class Inputs:
         usual = (a for a in (annotator, *USUAL_ANNOTATORS) if a and record.has_beats(a))
         chosen = self.source.annotator or next(usual, None)
         return None if chosen is None else record.beats(chosen)
+
+
+def _with_notes(reports: Iterator[Reported | None]) -> Iterator[Reported]:
+    """Each report, with the remarks that were made since the recording before it."""
+    while True:
+        with overheard() as notes:
+            taken = list(islice(reports, 1))
+        if not taken:
+            return
+        if taken[0] is not None:
+            report, reference = taken[0]
+            yield replace(report, notes=notes), reference
 
 
 def _is_rhythm_stream(opened: Opened, insists: bool) -> bool:

@@ -10,12 +10,14 @@ from matplotlib.figure import Figure
 from afwfdb.core.signal import Signal
 from afwfdb.formats.native.printing import plain
 from afwfdb.reports import strips, style
+from afwfdb.reports.ectopy import SUPRAVENTRICULAR, VENTRICULAR, class_of
 from afwfdb.reports.strips import HEAD, Row
 from afwfdb.reports.summary import Report
 
 _ROW = 10  # seconds
 _BORDER, _TITLE, _TIME = 5, 9, 5  # mm around the figure, for its title, and above each row
 _INCH = 25.4
+_ECTOPIC: dict[str | None, str] = {VENTRICULAR: style.RED, SUPRAVENTRICULAR: "#007A58"}
 _TALLEST = 10_000  # mm of rows; beyond that, only the first lead is drawn
 
 
@@ -32,7 +34,8 @@ def _marks(axes: Axes, row: Row, top: float) -> None:
     axes.text(0, top - 1, plain(row.time), size=8)
     axes.vlines([x for x, _ in row.beats], top + 3.2, top + HEAD, colors=style.BLUE, linewidth=1)
     for x, sign in (beat for beat in row.beats if beat[1]):
-        axes.text(x, top + 2.7, sign, size=8, ha="center", weight="bold", color=style.BLUE)
+        colour = _ECTOPIC.get(class_of(sign), style.BLUE)
+        axes.text(x, top + 2.7, sign, size=8, ha="center", weight="bold", color=colour)
     for x, length, is_pause in row.intervals:
         colour, size = (style.RED, 9) if is_pause else (style.INK, 7)
         axes.text(x, top + 4.2, length, size=size, ha="center", color=colour)

@@ -10,6 +10,7 @@ import numpy as np
 from afwfdb.core.arrays import Floats
 from afwfdb.core.signal import Signal
 from afwfdb.reports import words
+from afwfdb.reports.ectopy import typed_beats
 from afwfdb.reports.summary import PAUSE, Report
 from afwfdb.scoring.spans import Spans
 
@@ -145,7 +146,7 @@ def _row(report: Report, start: float, stop: float, each: int, traces: Sequence[
 
     first, last = report.series.time.searchsorted(bounds)
     series, sound = report.series[first : last + 1], report.sound[first : last + 1]
-    times, types = series.beats()
+    times, types = typed_beats(report, series)
     inside = (times >= bounds[0]) & (times < bounds[1])
     beats = zip(place(times[inside]).tolist(), types[inside].tolist(), strict=True)
     middles = place((series.onset + series.time) / 2)

@@ -54,6 +54,8 @@ class Report:
         When the annotator of the beats marked noise.
     leads
         Opens the ECG.
+    notes
+        The remarks that were made while the recording was read.
     """
 
     record: str
@@ -67,6 +69,7 @@ class Report:
     noise: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     leads: Callable[[], Sequence[Signal]] = tuple
     origin: Origin = field(default_factory=Origin)
+    notes: Sequence[str] = ()
 
     @property
     def fs(self) -> float:

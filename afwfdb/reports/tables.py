@@ -4,15 +4,19 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from afwfdb.core.notes import counted
 from afwfdb.formats.native.printing import Row, number
 from afwfdb.formats.wfdb.times import Clock
 from afwfdb.reports import words
+from afwfdb.reports.ectopy import CODES
 from afwfdb.reports.words import Figures, exact, lasting, share
 
 Length = Callable[[float | None], str]  # how a length of time is written
 
 _CLASSES = ("Under 30 s", "30 s to 6 min", "6 min to 1 h", "1 h to 24 h", "24 h or more")
 _FINDINGS = {words.AF: "AF", words.NO_AF: "no AF", words.UNREADABLE: "unreadable"}
+_GROUPS = ("beat", "couplet", "run")
+ECTOPIC_COUNTS = tuple(f"{name}_{group}_count" for name in CODES for group in _GROUPS)
 
 
 def known(rows: Sequence[Row]) -> list[Row]:
@@ -111,12 +115,52 @@ def pause_rows(figures: Figures) -> list[Row]:
     return known(rows)
 
 
+def has_types(figures: Figures) -> bool:
+    """Whether ectopic beats could be counted."""
+    return figures["ventricular_beat_count"] is not None
+
+
+def run_in_words(run: Figures) -> str:
+    """Its length and rate."""
+    return f"{run['beat_count']} beats, {run['mean_rate_bpm']:.0f}/min"
+
+
+def ectopy_rows(figures: Figures) -> list[Row]:
+    """A row for each class of ectopic beat."""
+    rows = [["Ectopy", "Beats", "Share", "Couplets", "Runs", "Longest run", "At"]]
+    for name in CODES:
+        beats, *groups = (figures[f"{name}_{group}_count"] for group in _GROUPS)
+        part, run = share(100 * beats / figures["beat_count"]), figures[f"{name}_longest_run"]
+        longest = [run_in_words(run), moment(figures, run["onset_seconds"])] if run else ["-", "-"]
+        rows.append([name.capitalize(), str(beats), part, *map(str, groups), *longest])
+    return known(rows)
+
+
+def ectopy_remark(figures: Figures) -> str:
+    """What the counts mean, and what they leave out."""
+    said = "A run is 3 or more in a row. Supraventricular beats are not counted in AF."
+    if count := figures["unclassified_beat_count"]:
+        said += f" {counted(count, 'beat')} could not be classified."
+    return said
+
+
+def _period_start(period: Figures) -> str:
+    return str(period["clock"] or words.whole(period["start_seconds"]))
+
+
+def period_ectopy_rows(figures: Figures, key: str) -> list[Row]:
+    """The ectopy of the ``hours`` or the ``days``."""
+    heading = [f"{letter} {group}s" for letter in "VS" for group in _GROUPS]
+    rows = [[_period_start(p), *(number(p[n]) for n in ECTOPIC_COUNTS)] for p in figures[key]]
+    return [[f"{key[:-1].capitalize()} from", *heading], *rows]
+
+
 def period_rows(figures: Figures, key: str) -> list[Row]:
     """The table of the ``hours`` or the ``days``."""
     heading = ["Analysed", "Unreadable", "In AF", "Burden", "Onsets", "Lowest", "Mean", "Highest"]
     rows = [[f"{key[:-1].capitalize()} from", *heading, "Pauses"]]
     for period in figures[key]:
-        start = period["clock"] or words.whole(period["start_seconds"])
+        start = _period_start(period)
         times = (lasting(period[f"{name}_seconds"]) for name in ("analysed", "unreadable", "af"))
         af = [share(period["burden_percent"]), str(period["episode_count"])]
         rows.append([start, *times, *af, *_rates(period), number(period["pause_count"])])
@@ -148,7 +192,7 @@ def origin_rows(figures: Figures) -> list[Row]:
 def overview_rows(reports: Sequence[Figures]) -> list[Row]:
     """A row for each recording. Those that share a name are told apart by their input."""
     heading = ["Record", "Finding", "Burden", "Episodes", "Longest", "Length", "Unreadable"]
-    rows = [[*heading, "Rate (/min)", "Pauses", "Start"]]
+    rows = [[*heading, "Rate (/min)", "Pauses", "Start", "V beats", "S beats"]]
     uses = Counter(figures["record"] for figures in reports)
     for figures in reports:
         name = figures["record"] if uses[figures["record"]] == 1 else figures["origin"]["input"]
@@ -166,4 +210,5 @@ def _overview(figures: Figures) -> Row:
         number(rate, 0),
         number(figures["pause_count"] if rate else None),
         moment(figures, 0) if figures["start"] else "-",
+        *(number(figures[f"{name}_beat_count"]) for name in CODES),
     ]

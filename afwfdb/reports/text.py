@@ -6,6 +6,7 @@ from typing import Any
 
 from afwfdb.formats.native.printing import Row, aligned, number, plain
 from afwfdb.reports import tables, words
+from afwfdb.reports.ectopy import CODES
 from afwfdb.reports.words import Figures
 
 _SUMMARY = "record analysed_seconds af_seconds burden_percent episode_count longest_seconds"
@@ -15,6 +16,7 @@ _RATES = {
     for part, suffix in (("all", ""), ("in_af", "_in_af"), ("outside_af", "_outside_af"))
     for key in ("lowest", "mean", "highest")
 }
+_LONGEST_RUNS = {f"{name}_longest_run_beats": f"{name}_longest_run" for name in CODES}
 _DETAILS = (
     f"finding recording_seconds unreadable_seconds {' '.join(_RATES)} pause_count "
     "longest_pause_seconds input lead method threshold model version"
@@ -39,6 +41,17 @@ def _beats(figures: Figures) -> Iterator[str]:
         yield aligned(tables.pause_rows(figures), left=0)
 
 
+def _ectopy(figures: Figures) -> Iterator[str]:
+    if tables.has_types(figures):
+        remark = textwrap.fill(tables.ectopy_remark(figures), 80)
+        yield f"{aligned(tables.ectopy_rows(figures))}{remark}\n"
+        for key in ("days", "hours"):
+            if len(figures.get(key, ())) > 1:
+                yield aligned(tables.period_ectopy_rows(figures, key))
+    elif figures["beat_count"]:
+        yield words.NO_TYPES + "\n"
+
+
 def _parts(figures: Figures) -> Iterator[str]:
     yield from _burden(figures)
     heading = []
@@ -52,6 +65,7 @@ def _parts(figures: Figures) -> Iterator[str]:
     for key in ("days", "hours"):
         if len(figures.get(key, ())) > 1:
             yield aligned(tables.period_rows(figures, key))
+    yield from _ectopy(figures)
     yield aligned(tables.origin_rows(figures), left=2)
 
 
@@ -77,11 +91,13 @@ def tsv_rows(reports: Sequence[Figures], episodes: bool) -> list[Row]:
     A record without episodes has one row too.
     """
     keys = f"{_SUMMARY} {_EPISODE * episodes} {_DETAILS} {'mean_score' * episodes}".split()
+    keys += [*tables.ECTOPIC_COUNTS, *_LONGEST_RUNS, "unclassified_beat_count"]
     rows = [keys]
     for figures in reports:
         rate = figures["heart_rate"]
         flat = figures | figures["origin"]
         flat |= {name: rate and rate[part][key] for name, (part, key) in _RATES.items()}
+        flat |= {name: flat[key] and flat[key]["beat_count"] for name, key in _LONGEST_RUNS.items()}
         for episode in (episodes and figures["episodes"]) or [{}]:
             rows.append([_cell(key, episode.get(key, flat.get(key))) for key in keys])
     return rows

@@ -14,6 +14,7 @@ NO_BEATS = (
     "Rates, pauses and ECG strips need the beats, which these labels lack. Give afreport the "
     "recording itself, or afdetect --scores, or name the record with -r."
 )
+NO_TYPES = "Ectopic beats are not counted: the beats come with no types, or all as N."
 
 
 def exact(seconds: float | None) -> str:

@@ -40,6 +40,11 @@ class Spans:
         kept = self[(self.stop >= start) & (self.start < stop)]
         return Spans(kept.start.clip(start, None), kept.stop.clip(None, stop))
 
+    def hold(self, times: Ints) -> Bools:
+        """Which times lie in one of the spans."""
+        begun, ended = (ends.searchsorted(times, side="right") for ends in (self.start, self.stop))
+        return np.greater(begun, ended)
+
     def covered(self, times: Ints) -> Ints:
         """How much of these spans lies before each time."""
         begun = self.start.searchsorted(times, side="right")

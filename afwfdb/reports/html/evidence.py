@@ -9,6 +9,7 @@ import numpy as np
 
 from afwfdb.core.signal import Signal
 from afwfdb.reports import tables, words
+from afwfdb.reports.ectopy import CODES
 from afwfdb.reports.html import markup, paper, trends
 from afwfdb.reports.html.paper import ROW
 from afwfdb.reports.rates import AVERAGED, Rates
@@ -20,8 +21,9 @@ LONGEST, LEAST_CERTAIN = 10, 6  # the episodes shown, of more than both together
 _BEFORE = 4  # seconds of the other rhythm in the strip of an onset or end
 _MOST_ROWS = 5
 _KEY = (
-    "Above each trace, a tick marks each beat, with its type if it has one other than N, and the "
-    "numbers are intervals in ms. Amber is AF, and grey was not judged. A large square is 0.2 s"
+    "Above each trace, a tick marks each beat, with its type if it has one other than N: red is "
+    "ventricular, and green supraventricular. The numbers are intervals in ms. Amber is AF, and "
+    "grey was not judged. A large square is 0.2 s"
 )
 
 
@@ -59,6 +61,12 @@ class Evidence:
             return "#ecg"
         return f"#episode-{number}" if self.leads or self.figures["beat_count"] else None
 
+    def of_run(self, name: str) -> str | None:
+        """The link to the longest run of a class of ectopic beats."""
+        if not (self.leads and self.figures[f"{name}_longest_run"]):
+            return None
+        return "#ecg" if self.is_whole else f"#{name}-run"
+
     def whole(self) -> str:
         """All of a short recording."""
         strip = paper.strip(self.rates.report, self.leads, *self._bounds, "The whole recording")
@@ -69,11 +77,14 @@ class Evidence:
         if self.is_whole or not (self.leads or self.figures["beat_count"]):
             return
         key = [self._key()] if self.leads else []
-        if shown := list(map(self._episode, chosen(self.figures))):
-            yield markup.section("Episodes in detail", *key, *shown)
-            key = []
-        if events := list(self._events() if self.leads else self._pause_plot()):
-            yield markup.section("Pauses and extremes", *key, *events)
+        for title, parts in (
+            ("Episodes in detail", map(self._episode, chosen(self.figures))),
+            ("Longest ectopic runs", self._runs()),
+            ("Pauses and extremes", self._events() if self.leads else self._pause_plot()),
+        ):
+            if shown := list(parts):
+                yield markup.section(title, *key, *shown)
+                key = []
 
     def _key(self) -> str:
         return markup.remark(_KEY + " by 0.5 mV." if self.leads[0].unit else _KEY + " wide.")
@@ -131,6 +142,13 @@ class Evidence:
 
     def _at(self, seconds: float) -> str:
         return tables.moment(self.figures, seconds)
+
+    def _runs(self) -> Iterator[str]:
+        for name in filter(self.of_run, CODES):
+            run = self.figures[f"{name}_longest_run"]
+            start, stop = run["onset_seconds"], run["onset_seconds"] + run["duration_seconds"]
+            title = f"Longest {name} run: {tables.run_in_words(run)}, {self._at(start)}"
+            yield f'<div id="{name}-run">{self._around(start - 2, stop + 2, title)}</div>'
 
     def _longest_pause(self) -> tuple[float, float, str]:
         pause = max(self.figures["pauses"], key=lambda pause: pause["duration_seconds"])

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from afwfdb.core.errors import InputError
-from afwfdb.core.notes import counted, note
+from afwfdb.core.notes import counted, note, overheard
 from afwfdb.formats.native.printing import Row, number
 from afwfdb.reports import tables, words
+from afwfdb.reports.ectopy import CODES
 from afwfdb.reports.html import markup, trends
 from afwfdb.reports.html.charts import MOST_BARS
 from afwfdb.reports.html.evidence import LEAST_CERTAIN, LONGEST, Evidence, chosen
@@ -23,6 +24,8 @@ _SIMULATED = "This ECG is simulated. It is not from a person."
 _POSSIBLE = 30, 200  # mean rates, in beats/min, that raise no doubt
 _ODD_RATE = "A mean rate of {:.0f}/min is rare: the sampling rate of {:g} Hz may be wrong."
 _PALE = " Amber is paler where AF fills only a part of the time."
+_LETTERS = "V is ventricular, and S supraventricular."
+_MOST_NOTES = 20
 _NO_ECG = "No ECG was at hand, so there are no strips. Give afreport the ECG to get them."
 
 
@@ -46,6 +49,15 @@ def _doubts(report: Report, figures: Figures) -> Iterator[str]:
     rate = figures["origin"]["lead"] and figures["heart_rate"]["all"]["mean_bpm"]
     if rate and not _POSSIBLE[0] <= rate <= _POSSIBLE[1]:
         yield f'<p class="notice">{_ODD_RATE.format(rate, report.fs)}</p>'
+
+
+def _notes(notes: Sequence[str]) -> Iterator[str]:
+    said = list(dict.fromkeys(notes))
+    if len(said) > _MOST_NOTES:
+        said[_MOST_NOTES:] = [f"And {counted(len(said) - _MOST_NOTES, 'more note')}."]
+    if said:
+        lines = "".join(f"<p>{markup.text(line)}</p>" for line in said)
+        yield f'<div class="notice notes"><b>Notes from reading this recording</b>{lines}</div>'
 
 
 def _overview(rates: Rates, reference: Report | None, figures: Figures) -> str:
@@ -118,6 +130,14 @@ def _pauses(figures: Figures, evidence: Evidence) -> str:
     return section("Pauses over 3 s", *parts)
 
 
+def _ectopy(figures: Figures, evidence: Evidence) -> str:
+    if not tables.has_types(figures):
+        return section("Ectopic beats", remark(words.NO_TYPES))
+    links = {row: link for row, name in enumerate(CODES, 1) if (link := evidence.of_run(name))}
+    counts = table(tables.ectopy_rows(figures), links)
+    return section("Ectopic beats", counts, remark(tables.ectopy_remark(figures)))
+
+
 def _reference(figures: Figures) -> str:
     count, origin = figures["episode_count"], figures["origin"]
     said = f"{counted(count, 'episode')}, {words.share(figures['burden_percent'])} of the "
@@ -137,10 +157,15 @@ def _periods(figures: Figures) -> Iterator[str]:
             is_long = len(periods) > (_OPEN_HOURS if key == "hours" else 400)
             listed = _all(rows, key) if is_long else table(rows, marked=marked, kind="dense")
             yield section(f"By {key[:-1]}", listed, remark("Lowest, mean and highest are rates."))
+            if tables.has_types(figures):
+                rows = tables.period_ectopy_rows(figures, key)
+                listed = _all(rows, key) if is_long else table(rows, kind="dense")
+                yield section(f"Ectopic beats by {key[:-1]}", listed, remark(_LETTERS))
 
 
 def _parts(report: Report, reference: Report | None, figures: Figures) -> Iterator[str]:
-    rates, leads = Rates(report), report.leads()
+    with overheard() as of_leads:
+        rates, leads = Rates(report), report.leads()
     evidence, names = Evidence(rates, figures, leads), [lead.name for lead in leads[:MOST_LEADS]]
     start = [f"from {figures['start'].replace('T', ' ')}"] if figures["start"] else []
     recorded = " ".join([lasting(figures["recording_seconds"]), "recorded", *start])
@@ -149,6 +174,7 @@ def _parts(report: Report, reference: Report | None, figures: Figures) -> Iterat
         yield f'<p class="notice">{_SIMULATED}</p>'
     yield from _doubts(report, figures)
     yield from _headline(figures)
+    yield from _notes([*report.notes, *of_leads])
     if evidence.is_whole:
         yield evidence.whole()
     if report.stop > report.start:
@@ -158,6 +184,8 @@ def _parts(report: Report, reference: Report | None, figures: Figures) -> Iterat
         yield _episodes(figures, evidence)
     if figures["pauses"]:
         yield _pauses(figures, evidence)
+    if figures["beat_count"]:
+        yield _ectopy(figures, evidence)
     if reference is not None:
         yield _reference(figures["reference"])
     yield from _periods(figures)
@@ -174,5 +202,6 @@ def page(report: Report, reference: Report | None, figures: Figures) -> bytes:
     try:
         return markup.document(title, _parts(report, reference, figures))
     except InputError as error:  # a damaged signal file need not cost the rest of the report
-        note(f"no ECG strips: {error}")
-        return markup.document(title, _parts(replace(report, leads=tuple), reference, figures))
+        note(said := f"no ECG strips: {error}")
+        bare = replace(report, leads=tuple, notes=[*report.notes, said])
+        return markup.document(title, _parts(bare, reference, figures))

@@ -7,6 +7,7 @@ import numpy as np
 
 from afwfdb.core.signal import Signal
 from afwfdb.reports import strips
+from afwfdb.reports.ectopy import class_of
 from afwfdb.reports.html.markup import text
 from afwfdb.reports.strips import HEAD, Row, Trace
 from afwfdb.reports.summary import Report
@@ -46,7 +47,8 @@ def _marks(row: Row) -> Iterator[str]:
     ticks = "".join(f"M{10 * x:.0f} 32v18" for x, _ in row.beats)
     yield f'<path class="beats" d="{ticks}"/>' * bool(ticks)
     for x, sign in row.beats:
-        yield f'<text class="type" x="{10 * x:.0f}" y="27">{text(sign)}</text>' * bool(sign)
+        kind = f"type {class_of(sign) or ''}".strip()
+        yield f'<text class="{kind}" x="{10 * x:.0f}" y="27">{text(sign)}</text>' * bool(sign)
     for x, length, is_pause in row.intervals:
         kind = "alarm" if is_pause else "rr"
         yield f'<text class="{kind}" x="{10 * x:.0f}" y="42">{length}</text>'
