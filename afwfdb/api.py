@@ -28,6 +28,7 @@ from afwfdb.scoring.protocol import Protocol
 from afwfdb.scoring.tally import Tally
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from os import PathLike
 
     from numpy.typing import ArrayLike
@@ -40,7 +41,7 @@ def read(
     rhythm: str | None = None,
     fs: float | None = None,
     qrs: bool = False,
-    signal: str | int | None = None,
+    signal: str | int | Sequence[str | int] | None = None,
     unit: str | None = None,
     column: str | int | None = None,
     times: bool | None = None,
@@ -48,8 +49,11 @@ def read(
 ) -> list[Recording]:
     """The recordings in a file, a record or a folder, as ``rr2dat NAME`` reads them.
 
-    The other parameters are rr2dat's options; ``times=False`` is ``--intervals``.
+    The other parameters are rr2dat's options; ``times=False`` is ``--intervals``, and `signal`
+    may be a list.
     """
+    if isinstance(signal, list | tuple):
+        signal = ",".join(map(str, signal))
     signal, column = (None if value is None else str(value) for value in (signal, column))
     source = Source(
         annotator, rhythm, fs, qrs, signal, unit=unit, column=column, times=times, finder=finder

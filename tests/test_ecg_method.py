@@ -17,7 +17,7 @@ from afwfdb.core.rhythm import is_af
 from afwfdb.core.series import RRSeries
 from afwfdb.detectors import ecg as method
 from afwfdb.detectors import make_detector
-from afwfdb.ecg import finder, shapes
+from afwfdb.ecg import finder, places, shapes
 from afwfdb.formats.native import ecgmodel
 from afwfdb.formats.wfdb import convert, mit
 from afwfdb.training.simulation import simulate
@@ -96,7 +96,7 @@ def test_pieces_never_show(holter, monkeypatch):
     samples, series, _ = holter
     whole, marked = afwfdb.detect_ecg(samples, series.fs), decided([shaped(samples, series)])
     monkeypatch.setattr(finder, "CHUNK_SECONDS", 97.0)
-    monkeypatch.setattr(shapes, "_PART", 9001)
+    monkeypatch.setattr(places, "_PART", 9001)
     monkeypatch.setattr(method, "_BATCH", 0)
     monkeypatch.setattr(method, "_TILE", 77)
     assert np.array_equal(afwfdb.detect_ecg(samples, series.fs).score, whole.score)

@@ -36,7 +36,7 @@ Reading a recording, as in rr2dat:
   -a ANN, --annotator ANN       the beat file; else atr, qrs, ecg or the signals
   --rhythm ANN                  take the reference from this annotator instead
   --qrs                         find the beats; a nameless column is an ECG
-  --signal NAME                 the signal to read, by name or number from 0
+  --signal NAMES                the leads to read, by name or number from 0: II,V1
   --finder NAME                 learned (default), xqrs, or a file from aftrain
   --unit UNIT                   s, ms or samples
   --column NAME                 the column to read, by name or number from 1

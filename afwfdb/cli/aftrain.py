@@ -9,7 +9,7 @@ Input is an RR stream with rhythm labels, from FILE or standard input, or:
   -R LIST, --records LIST      read each record of a RECORDS file or a folder
   -a ANN, --annotator ANN      the beat file; else atr, qrs or ecg
   --rhythm ANN                 take rhythm labels from this annotator instead
-  --signal NAME                the ECG to use, by name or number from 0
+  --signal NAMES               the leads to use, by name or number from 0: II,V1
   -F HZ, --frequency HZ        the sampling frequency, if no file states it
   -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
   -t TIME, --to TIME           stop here; e is the end

@@ -17,7 +17,7 @@ Records:
 
 An ECG:
   --qrs                        find the beats; a nameless column is an ECG
-  --signal NAME                the signal for that, by name or number from 0
+  --signal NAMES               the leads for that, by name or number from 0: II,V1
   --finder NAME                learned (default), xqrs, or a file from aftrain
 
 A table:

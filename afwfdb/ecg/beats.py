@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from afwfdb.core import limits
-from afwfdb.core.arrays import Ints
+from afwfdb.core.arrays import Ints, repeated
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import counted, note, progress
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
 from afwfdb.ecg import FINDERS, rate
-from afwfdb.ecg.finder import Found, scan
+from afwfdb.ecg.finder import CHUNK_SECONDS, Found, scan
+from afwfdb.ecg.typer import typed
 from afwfdb.formats.native.finder import read_finder, shipped_finder
 from afwfdb.formats.wfdb.times import elapsed
 
@@ -32,8 +33,11 @@ def _by_xqrs(signal: Signal, name: str) -> Iterator[Found]:
     beats = detect(signal, name)
     if not len(beats):
         raise InputError(f"{name}: found no beats in signal {signal.name}; try --signal")
-    unknown = np.full(len(beats), np.nan)
-    yield Found(0, signal.length, beats, np.zeros_like(beats), unknown, np.zeros((0, 2), np.int64))
+    size, none = int(CHUNK_SECONDS * signal.fs), np.zeros((0, 2), np.int64)
+    for start in range(0, signal.length, size):
+        stop = min(start + size, signal.length)
+        part = beats[beats.searchsorted(start) : beats.searchsorted(stop)]
+        yield Found(start, stop, part, np.zeros_like(part), np.full(len(part), np.nan), none)
 
 
 def _noted(pieces: Iterable[Found], leads: Sequence[Signal], name: str) -> Iterator[Found]:
@@ -95,23 +99,24 @@ def find(leads: Sequence[Signal], name: str, finder: str | None = None) -> Itera
 def series_of(pieces: Iterable[Found], fs: float) -> Iterator[RRSeries]:
     """The intervals of each piece, or one empty series. None spans an unreadable stretch."""
     last: Ints = np.zeros(0, np.int64)  # the beat that the next interval starts at, if any
-    is_empty = True
+    last_type, is_empty = repeated("N", 0), True
     for piece in pieces:
         beats = np.append(last, piece.beats)
+        own = repeated("N", len(piece.beats)) if piece.types is None else piece.types
+        types = np.append(last_type, own)
         passed = piece.unreadable[:, 0].searchsorted(beats)
         last = beats[-1:][passed[-1:] == len(piece.unreadable)]
-        whole, kept = RRSeries.from_beats(beats, fs), np.diff(passed) == 0
-        count, is_empty = int(kept.sum()), False
-        yield RRSeries(
-            whole.time[kept], whole.rr[kept], whole.beat[:count], whole.rhythm[:count], whole.fs
-        )
+        last_type, is_empty = types[len(types) - len(last) :], False
+        whole, kept = RRSeries.from_beats(beats, fs, types), np.flatnonzero(np.diff(passed) == 0)
+        columns = whole.time[kept], whole.rr[kept], whole.beat[kept], whole.rhythm[: len(kept)]
+        yield RRSeries(*columns, whole.fs, str(types[kept[0]]) if len(kept) else "N")
     if is_empty:
         yield RRSeries.from_beats([], fs)
 
 
 def intervals(leads: Sequence[Signal], name: str, finder: str | None = None) -> Iterator[RRSeries]:
-    """The intervals at the first lead's frequency, in at least one piece. Every beat is an N."""
-    return series_of(find(leads, name, finder), leads[0].fs)
+    """The intervals at the first lead's frequency, in at least one piece, with their types."""
+    return series_of(typed(find(leads, name, finder), leads), leads[0].fs)
 
 
 def checked_signal(samples: ArrayLike, fs: float) -> Signal:

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afwfdb.core.arrays import Floats, Ints
+from afwfdb.core.arrays import Floats, Ints, Strings
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
+from afwfdb.ecg.cutting import Trace
 from afwfdb.ecg.lead import Reading, read_lead
 from afwfdb.ecg.peaks import REFRACTORY, apart
 from afwfdb.ecg.stretches import common, inside, joined
@@ -38,6 +39,12 @@ class Found:
         The start and stop of each stretch that no lead shows. One may go on in the next piece.
     slopes
         For each beat, the ECG around it, as in `Shapes`; None from XQRS.
+    exact
+        For each beat, its time, finer than a sample; None from XQRS.
+    trace
+        The first lead's ECG over the piece, which then need not be filtered again.
+    every, types
+        For each beat, the ECG in every lead, as in `Shapes`, and its type. `typer.typed` adds them.
     """
 
     start: int
@@ -47,6 +54,10 @@ class Found:
     noisy: Floats
     unreadable: Ints
     slopes: Singles | None = None
+    exact: Floats | None = None
+    trace: Trace | None = None
+    every: Singles | None = None
+    types: Strings | None = None
 
 
 def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
@@ -59,29 +70,32 @@ def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
         np.concatenate([part.noisy for part in parts]),
         np.concatenate([part.slopes for part in parts]),
         joined(np.vstack([*(part.unreadable for part in parts), beyond])),
+        parts[0].trace if len(parts) == 1 else None,
     )
 
 
 def _piece(leads: Sequence[Signal], model: FinderModel, start: int, stop: int) -> Found:
     fs, seam = leads[0].fs, int(_SEAM * leads[0].fs)
     wanted = np.array([[start - int(fs), stop + int(fs)]]).clip(0, leads[0].length)
-    parts = []
+    parts, traces = [], []
     for index, signal in enumerate(leads):
         ratio = signal.fs / fs
         reading = _readings(signal, model, np.rint(wanted * ratio).astype(np.int64))
         beats = np.rint(reading.beats / ratio).astype(np.int64)
         serves = inside(beats - seam, wanted) | inside(beats, wanted) | inside(beats + seam, wanted)
         columns = beats, np.full(len(beats), index), reading.noisy, reading.slopes
-        parts.append([column[serves] for column in columns])
+        traces.append(reading.trace)
+        parts.append([column[serves] for column in (*columns, reading.beats / ratio)])
         wanted = common(wanted, np.rint(reading.unreadable / ratio).astype(np.int64))
         if not len(wanted):
             break
-    beats, lead, noisy, slopes = (np.concatenate(column) for column in zip(*parts, strict=True))
+    beats, lead, noisy, slopes, exact = map(np.concatenate, zip(*parts, strict=True))
     rows = beats.argsort(kind="stable")
     rows = rows[apart(beats[rows] / fs, -1.0 * lead[rows], 0.8 * REFRACTORY)]
     rows = rows[(beats[rows] >= start) & (beats[rows] < stop) & ~inside(beats[rows], wanted)]
     unreadable = common(wanted, np.array([[start, stop]]))
-    return Found(start, stop, beats[rows], lead[rows], noisy[rows], unreadable, slopes[rows])
+    ecg = slopes[rows], exact[rows], traces[0]
+    return Found(start, stop, beats[rows], lead[rows], noisy[rows], unreadable, *ecg)
 
 
 def scan(leads: Sequence[Signal], model: FinderModel) -> Iterator[Found]:

@@ -12,7 +12,7 @@ from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
 from afwfdb.ecg import alignment, calibration, peaks, readable, standstill, waves
-from afwfdb.ecg.cutting import cut
+from afwfdb.ecg.cutting import Trace, cut
 from afwfdb.ecg.stretches import common, inside, joined, mask_of, runs
 from afwfdb.ecg.waves import BLOCK_FRAMES, FRAME, Waves
 from afwfdb.formats.native.finder import BEAT, NOISY, OUTPUTS, UNREADABLE, FinderModel
@@ -36,12 +36,15 @@ class Reading:
         Beats × slopes: the ECG around each.
     unreadable
         Rows of a start and a stop.
+    trace
+        The ECG of the whole part, if it was read at once.
     """
 
     beats: Floats
     noisy: Floats
     slopes: Singles
     unreadable: Ints
+    trace: Trace | None = None
 
 
 def logits(model: FinderModel, seen: Waves) -> Floats:
@@ -98,4 +101,5 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     stop = min(stop, signal.length)
     kept = (nearest >= start) & (nearest < stop) & ~inside(nearest, stretches)
     within = common(stretches, np.array([[start, max(start, stop)]]))
-    return Reading(beats[kept], noisy[kept], cut(seen, points[kept]), within)
+    trace = Trace(seen.slope, first, signal.fs)
+    return Reading(beats[kept], noisy[kept], cut(trace, points[kept]), within, trace)

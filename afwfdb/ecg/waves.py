@@ -23,6 +23,7 @@ FRAME_RATE = RATE // FRAME
 BLOCK = 80  # points that share one scale and one polarity
 BLOCK_FRAMES = BLOCK // FRAME
 _ROW = 40  # points that one row of a matrix product gives
+_TILE = 1 << 15  # values in one matrix product, to stay in the processor's cache
 
 _CUTOFF, _FILTER_SECONDS = 36.0, 0.08  # 50 Hz lies in the stop band
 _BASELINE = 20  # points on each side in the mean that is taken for the baseline
@@ -60,14 +61,50 @@ def _integrator() -> Floats:
     return matrix
 
 
-def _filtered(values: Floats, matrix: Floats, step: int) -> Floats:
+def _product(padded: Floats, matrix: Floats, step: int) -> Floats:
     """The product of each row of `step` values, with its neighbours on both sides, and a matrix."""
-    margin, lead = (len(matrix) - step) // 2, values.shape[:-1]
-    padded = np.zeros((*lead, values.shape[-1] + 2 * margin))
+    rows = sliding_window_view(padded, len(matrix), -1)[..., ::step, :]
+    rows = rows.reshape(-1, len(matrix))
+    product, tile = np.empty((len(rows), _ROW)), max(_TILE // len(matrix), 16)
+    for start in range(0, len(rows), tile):
+        part = slice(start, start + tile)
+        np.matmul(np.ascontiguousarray(rows[part]), matrix, out=product[part])
+    return product.reshape(*padded.shape[:-1], -1)
+
+
+def _filtered(values: Floats, matrix: Floats, step: int) -> Floats:
+    """The `_product` with zeros beyond the ends."""
+    margin = (len(matrix) - step) // 2
+    padded = np.zeros((*values.shape[:-1], values.shape[-1] + 2 * margin))
     padded[..., margin:-margin] = values
-    rows = np.ascontiguousarray(sliding_window_view(padded, len(matrix), -1)[..., ::step, :])
-    product: Floats = (rows.reshape(-1, len(matrix)) @ matrix).reshape(*lead, -1)
-    return product
+    return _product(padded, matrix, step)
+
+
+def _absent(missing: Bools, points: int, fs: float) -> Bools:
+    """For each frame of so many points, whether the sample in its middle is missing."""
+    middles = np.arange(FRAME // 2, points, FRAME) * samples_per_point(fs)
+    return missing[..., middles.astype(np.int64)]
+
+
+def read_slope(signal: Signal, first: int, last: int) -> tuple[Floats, Bools]:
+    """The `slope` of `Waves` in the blocks from `first` up to `last`, and the missing samples."""
+    start, stop = (block * block_samples(signal.fs) for block in (first, last))
+    low, high = max(start - 1, 0), min(stop, signal.length)
+    samples = signal.read(low, high) if low < high else np.zeros(0)
+    matrix, step = _resampler(signal.fs), row_samples(signal.fs)
+    missing, is_lost = np.ones(stop - start + 1, dtype=bool), ~np.isfinite(samples)
+    if is_lost.all():
+        return np.zeros((last - first) * BLOCK), missing[1:]
+    padded = np.zeros(stop - start + len(matrix) - step)
+    steps = padded[(len(matrix) - step) // 2 + low - start + 1 :][: len(samples) - 1]
+    if has_gaps := is_lost.any():
+        samples = np.array(samples, dtype=np.float64)
+        is_lost = _bridge(samples, is_lost, _BRIDGED * signal.fs)
+    np.subtract(samples[1:], samples[:-1], out=steps, dtype=np.float64)
+    if has_gaps:
+        steps[is_lost[1:] | is_lost[:-1]] = 0
+    missing[low - start + 1 :][: len(samples)] = is_lost
+    return _product(padded, matrix, step), missing[1:]
 
 
 def _around(blocks: Floats, reach: int, beyond: float = 0) -> Floats:
@@ -109,27 +146,18 @@ class Waves:
     def of_steps(cls, steps: Floats, missing: Bools, fs: float) -> Waves:
         """From each sample less the one before it, which is 0 where the signal is `missing`."""
         slope = _filtered(steps, _resampler(fs), row_samples(fs))
-        middles = np.arange(FRAME // 2, slope.shape[-1], FRAME) * samples_per_point(fs)
+        return cls.of_slope(slope, missing, fs)
+
+    @classmethod
+    def of_slope(cls, slope: Floats, missing: Bools, fs: float) -> Waves:
+        """From what `read_slope` gives."""
         level = _filtered(slope, _integrator(), _ROW)
-        return cls(slope, level, missing[..., middles.astype(np.int64)])
+        return cls(slope, level, _absent(missing, slope.shape[-1], fs))
 
     @classmethod
     def read(cls, signal: Signal, first: int, last: int) -> Waves:
         """The blocks from `first` up to `last`. Beyond its ends a signal is missing."""
-        start, stop = (block * block_samples(signal.fs) for block in (first, last))
-        samples = np.full(stop - start + 1, np.nan)
-        low, high = max(start - 1, 0), min(stop, signal.length)
-        if low < high:
-            samples[low - start + 1 : high - start + 1] = signal.read(low, high)
-        missing = ~np.isfinite(samples)
-        if missing.all():
-            nothing = np.zeros((last - first) * BLOCK)
-            return cls(nothing, nothing, np.ones(len(nothing) // FRAME, dtype=bool))
-        if missing.any():
-            missing = _bridge(samples, missing, _BRIDGED * signal.fs)
-        steps = np.diff(samples)
-        steps[missing[1:] | missing[:-1]] = 0
-        return cls.of_steps(steps, missing[1:], signal.fs)
+        return cls.of_slope(*read_slope(signal, first, last), signal.fs)
 
     @property
     def flat(self) -> Bools:

@@ -21,7 +21,7 @@ class Hints:
     times
         Whether the column holds beat times (True) or intervals (False).
     qrs, signal
-        Whether to find the beats in a signal, and in which: its name, or its number from 0.
+        Whether to find the beats in a signal, and in which: names, or numbers from 0, with commas.
     """
 
     unit: str | None = None

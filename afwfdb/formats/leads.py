@@ -68,20 +68,48 @@ def mentions_ecg(title: str) -> bool:
     return bool(_ECG.search(words) or is_lead_line) and not _OTHER.search(words)
 
 
+def _called(names: Sequence[str], item: str, is_listed: bool) -> int | None:
+    """The signal of a number or a name. In a list, one word of a name is enough."""
+    if item in map(str, range(len(names))):
+        return int(item)
+    folded, bare = [name.strip().casefold() for name in names], _words(item)
+    matches = [i for i, name in enumerate(folded) if item and name == item.casefold()]
+    for index, name in enumerate(names):
+        # Punctuation is passed over, but not so that ``II,V1`` could stand for ``II V1``.
+        if bare and _words(name) == bare and name.count(",") >= item.count(","):
+            matches.append(index)
+    if is_listed and not item.isdecimal():
+        matches += [i for i, name in enumerate(folded) if item.casefold() in name.split()]
+    return matches[0] if matches else None
+
+
+def _named(names: Sequence[str], wanted: str) -> list[int] | str:
+    """The signals of a list, or the item that names none. A name may hold commas itself."""
+    parts, found = wanted.split(","), []
+    longest = 1 + max(name.count(",") for name in names)
+    while parts:
+        for count in range(min(len(parts), longest), 0, -1):
+            index = _called(names, ",".join(parts[:count]).strip(), "," in wanted)
+            if index is not None:
+                break
+        else:
+            return parts[0].strip()
+        found.append(index)
+        del parts[:count]
+    return list(dict.fromkeys(found))
+
+
 def choose(
     names: Sequence[str], units: Sequence[str | None], wanted: str | None, record: str
 ) -> list[int]:
-    """The signal of that number or name, or else the ECG leads in their order."""
+    """The signals of a list such as ``II,V1`` or ``1,6``, or else the ECG leads in their order."""
     if not names:
         raise NoLeadError(f"{record} has no signals to find beats in; name its beat file with -a")
     listed = ", ".join(f"{index} ({name[:40]})" for index, name in enumerate(names[:64]))
     if wanted is not None:
-        numbers = list(map(str, range(len(names))))
-        for spell in (None, str.casefold, _words):
-            choices = list(map(spell, names)) if spell else numbers
-            if (word := spell(wanted) if spell else wanted) and word in choices:
-                return [choices.index(word)]
-        raise UsageError(f"{record} has no signal {wanted!r}; --signal takes {listed}")
+        if isinstance(named := _named(names, wanted), str):
+            raise UsageError(f"{record} has no signal {named!r}; --signal takes {listed}")
+        return named
     if found := [index for index, name in enumerate(names) if is_lead(name)]:
         return found
     if any(map(is_other, names, units)):

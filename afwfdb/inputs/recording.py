@@ -77,10 +77,10 @@ class Recording:
 
         if self._find_shaped is not None:
             return self._remembered(self._find_shaped())
-        if (signal := self.signal) is None:
+        if not self.leads:
             name = "the input" if self.name == "-" else self.name
             raise InputError(f"{name} comes with no ECG for the method ecg; -m net needs none")
-        return (part for piece in self.pieces() for part in of_marks(piece, signal))
+        return (part for piece in self.pieces() for part in of_marks(piece, *self.leads))
 
     def _remembered(self, pieces: Iterable[RRSeries]) -> Iterator[RRSeries]:
         """The pieces, whose intervals then need not be found again."""

@@ -111,12 +111,13 @@ class Source:
     ) -> Iterator[RRSeries]:
         from afwfdb.ecg.beats import find, series_of
         from afwfdb.ecg.shapes import of_found
+        from afwfdb.ecg.typer import typed
 
         first = leads[0]
         alike = [lead for lead in leads if (lead.fs, lead.length) == (first.fs, first.length)]
         about = {"qrs": first.name, **about, "finder": os.path.basename(self.finder or FINDERS[0])}
         about |= {"length": str(first.length)} if self.span == Span() else {}
-        found = find(alike, name, self.finder)
+        found = typed(find(alike, name, self.finder), leads)
         for piece in of_found(found, first) if shaped else series_of(found, first.fs):
             yield replace(piece, about={**about, **piece.about})
 

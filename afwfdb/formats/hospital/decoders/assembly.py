@@ -62,10 +62,12 @@ def contents(
 
 def _content(ecg: Ecg, opened: Opened, hints: Hints) -> Content:
     name, whole = opened.name, _whole_leads(ecg.stretches, opened.name)
-    if hints.signal is not None:
+    if hints.signal is None:
+        first = max(whole, key=_preference)
+    else:
         names = [lead.signal.name for lead in whole]
-        whole = [whole[leads.choose(names, [None] * len(names), hints.signal, name)[0]]]
-    first = max(whole, key=_preference)
+        whole = [whole[i] for i in leads.choose(names, [None] * len(names), hints.signal, name)]
+        first = whole[0]
     hints.rate(first.signal.fs, name)
     others = [lead for lead in whole if lead is not first]
     if apart := [lead.signal.name for lead in others if lead.seconds != first.seconds]:
