@@ -51,9 +51,10 @@ def blocks_around(samples: Floats, fs: float) -> tuple[int, int]:
 def windows(slope: Floats, points: Floats, before: int, width: int) -> Floats:
     """Beats × `width` slopes, from so many `before` the nearest to each of some points."""
     starts = np.rint(points).astype(np.int64).clip(0, len(slope)) - before
-    if len(starts) and starts.min() >= 0 and starts.max() + width <= len(slope):
-        return sliding_window_view(slope, width)[starts]
-    return sliding_window_view(np.pad(slope, (before, width)), width)[starts + before]
+    if not len(starts) or starts.min() < 0 or starts.max() + width > len(slope):
+        slope, starts = np.pad(slope, (before, width)), starts + before
+    rows: Floats = sliding_window_view(slope, width)[starts]
+    return rows
 
 
 def cut(waves: Waves | Trace, points: Floats) -> Singles:

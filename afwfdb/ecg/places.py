@@ -61,7 +61,7 @@ def of_found(found: Found, leads: Sequence[Signal]) -> Iterator[Places]:
         if not len(found.beats):
             yield _nowhere(signal, 0)
         elif found.exact is None:
-            yield of_marks(signal, found.beats * ratio)
+            yield of_marks(signal, found.beats.astype(np.float64) * ratio)
         else:
             samples = found.exact * ratio
             trace = (None if index else found.trace) or Trace.read(signal, samples)

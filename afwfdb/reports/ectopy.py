@@ -76,12 +76,12 @@ class Ectopy:
     @property
     def couplets(self) -> Ints:
         """When each starts."""
-        return self.times[self.first[self.size == COUPLET]]
+        return self.times.take(self.first[self.size == COUPLET])
 
     @property
     def runs(self) -> Ints:
         """When each starts."""
-        return self.times[self.first[self.size >= SHORTEST_RUN]]
+        return self.times.take(self.first[self.size >= SHORTEST_RUN])
 
     @property
     def longest_run(self) -> Run | None:

@@ -20,7 +20,7 @@ Plan = Sequence[tuple[str, int, int, int]]
 _MEAN_ERROR = 0.01  # of a probability: several times what rounding the activations costs
 
 
-def _probabilities(logits: Planes) -> Planes:
+def _probabilities(logits: Any) -> Any:
     return 1 / (1 + np.exp(-logits.clip(-30, 30)))
 
 

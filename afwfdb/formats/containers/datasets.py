@@ -151,7 +151,9 @@ def _value(dataset: Any) -> Any:
 
 
 def _text(dataset: Any) -> list[str]:
-    rows = [] if "MATLAB_empty" in dataset.attrs else np.atleast_2d(dataset[()].T)
+    if "MATLAB_empty" in dataset.attrs:
+        return []
+    rows = np.atleast_2d(dataset[()].T)
     return [row.astype("<u2").tobytes().decode("utf-16-le", "replace") for row in rows]
 
 

@@ -49,12 +49,11 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
     if len(lines) < end + 3:
         raise InputError(f"{opened.name} is a BIOPAC export with no samples")
     dialect = channels.dialect_of(lines[end + 2] if count > 1 else lines[end])
-    heads, lengths = dialect.rows("\n".join(line.rstrip(_TRIMMED) for line in lines[end:]) + "\n")[
-        :2
-    ]
+    trimmed = "".join(f"{line.rstrip(_TRIMMED)}\n" for line in lines[end:])
+    heads, lengths = dialect.rows(trimmed)[:2]
     fields = [cells.with_micro(line.strip(_TRIMMED))[:40] for line in lines[first:end]]
     timed = int(len(heads) > count)
-    found = [Channel(timed + n, *fields[2 * n : 2 * n + 2]) for n in range(count)]
+    found = [Channel(timed + n, fields[2 * n], fields[2 * n + 1]) for n in range(count)]
     waveform = Waveform(dialect, found, channels.rate_of(seconds))
     if "CH" in lines[end]:
         end += 1 + all(map(_LENGTH.fullmatch, lengths))
@@ -65,4 +64,4 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
 def _start(titles: list[str]) -> Clock | None:
     said = (line.strip(_TRIMMED).partition("Recording on:")[2] for line in titles)
     stamp = next(filter(None, map(cells.stamp, said)), None)
-    return stamp and clock_at(stamp.seconds, stamp.dated)
+    return clock_at(stamp.seconds, stamp.dated) if stamp else None

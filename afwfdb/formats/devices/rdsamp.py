@@ -102,4 +102,4 @@ def _start(line: str) -> Clock | None:
     with suppress(ValueError):
         return Clock(datetime.strptime(inside[1], "%H:%M:%S.%f %d/%m/%Y"), True)
     stamp = cells.stamp(_time(line))
-    return stamp and clock_at(stamp.seconds, False)
+    return clock_at(stamp.seconds, False) if stamp else None

@@ -125,7 +125,7 @@ class Waveform:
             table = np.loadtxt(lines, delimiter=delimiter, usecols=wanted, comments=None, ndmin=2)
         except ValueError:
             return None
-        if timeline:
+        if timeline and timeline.scale is not None:
             table[:, -1] *= timeline.scale
         return None if any(map(_may_be_grouped, table.T[: len(self.leads)])) else table
 

@@ -39,7 +39,8 @@ def three_bytes(data: bytes, first: int = 0, step: int = 1) -> Digital:
     triples = np.frombuffer(data, np.uint8).reshape(-1, 3)[first::step]
     padded = np.zeros((len(triples), 4), np.uint8)
     padded[:, 1:] = triples
-    return padded.view("<i4").ravel() >> 8
+    values: Digital = padded.view("<i4").ravel() >> 8
+    return values
 
 
 def _format_212(data: bytes, first: int, step: int) -> Digital:
