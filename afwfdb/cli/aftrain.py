@@ -21,7 +21,7 @@ Options:
   -m NAME, --method NAME       net, ecg, or finder for the beats [default: net]
   --adapt                      start from the shipped weights; takes minutes
   --model FILE                 adapt and compare with this model instead
-  --teachers FOLDER            net: also learn the mean of the models in it
+  --teachers FOLDER            net, ecg: also learn the mean of the models in it
   --hold-out FOLD              score every fourth patient, from number 0, 1, 2
                                or 3, instead of training on them; or none
                                (0; none without input of your own)
@@ -106,8 +106,8 @@ def run(args: Arguments, shell: Shell) -> None:
         report=shell.say,
         teachers=args["--teachers"],
     )
-    if job.teachers is not None and (job.adapt or args["--method"] != "net"):
-        raise UsageError("--teachers trains a new net, so it goes with neither --adapt nor -m")
+    if job.teachers is not None and (job.adapt or args["--method"] not in ("net", "ecg")):
+        raise UsageError("--teachers trains a new net or ecg, so it does not go with --adapt")
     _check_target(args)
     train = trainer(args["--method"])
     if has_input:

@@ -1,7 +1,7 @@
 """The probability of AF from the intervals and the waveform together (docs/ecg.md).
 
-It is the logit of `net`, which has the long context, plus a bounded correction from the shapes of
-the beats nearby. `net`'s own rule then makes whole episodes.
+It blends the logit of `net`, which has the long context, with what the shapes of the beats nearby
+show in every lead. `net`'s own rule then makes whole episodes.
 """
 
 from dataclasses import dataclass, field, replace
@@ -11,14 +11,14 @@ import numpy as np
 
 from afwfdb.core.arrays import Floats, Ints
 from afwfdb.core.series import RRSeries
-from afwfdb.core.shapes import Shapes
-from afwfdb.detectors import atria
+from afwfdb.core.shapes import Shapes, Singles
+from afwfdb.detectors import traits
 from afwfdb.detectors.base import Context, Detector, check
 from afwfdb.detectors.decoding import probabilities
 from afwfdb.detectors.net import SHORTEST as NET_SHORTEST
 from afwfdb.detectors.net import Net, features
 from afwfdb.detectors.windows import running_sum
-from afwfdb.formats.native.ecgmodel import CORRECTION, FRAMES, NOISY, EcgModel, shipped_ecg_model
+from afwfdb.formats.native.ecgmodel import ATRIAL, CORRECTION, NOISY, EcgModel, shipped_ecg_model
 from afwfdb.formats.native.model import Episodes
 from afwfdb.networks.forward import Planes, outputs
 from afwfdb.networks.layers import CEILING, UNIT
@@ -28,8 +28,6 @@ BOUND = 10  # of the change to the logit of `net`
 HORIZON = 128  # intervals on each side that count as the context that `net` had
 _ATRIAL_SPAN, _NOISE_SPAN = 4, 48  # intervals on each side over which these are averaged
 _STRIP = 64  # intervals; in a shorter run, an episode needs less evidence
-_MARGIN = atria.NEAR + 1  # beats on each side that can change the traits of one
-_TILE, _FRAMES = 600, 2048  # beats, and frames, at a time, to stay in the processor's cache
 _BATCH = 1 << 14
 
 
@@ -46,24 +44,29 @@ def _means(values: Ints, span: int) -> Floats:
     return means
 
 
-def interval_planes(seen: Planes, logits: Planes) -> Planes:
-    """What `net` has `seen` of a run, its logits, and how much context they rest on."""
-    context = np.sqrt(_counts(len(logits), HORIZON) / (2 * HORIZON + 1))
-    more = np.rint([logits.clip(-CEILING, CEILING) / 3, (3 * context - 1.5) * UNIT])
-    return np.vstack([seen, more], dtype=np.float32)
+def interval_planes(seen: Planes, aid: Planes) -> Planes:
+    """What `net` has `seen` of a run, an aid, and how much context each interval has.
+
+    The aid is the breadth of the leads' evidence; in version 1, a third of the logit of `net`.
+    """
+    context = np.sqrt(_counts(len(aid), HORIZON) / (2 * HORIZON + 1))
+    return np.vstack([seen, np.rint([aid, (3 * context - 1.5) * UNIT])], dtype=np.float32)
 
 
-def _traits(model: EcgModel, shapes: Shapes, seconds: Floats) -> Planes:
-    """Members × traits × beats."""
-    parts = []
-    for start in range(0, len(seconds), _TILE):
-        left = min(start, _MARGIN)
-        rows = slice(start - left, start + _TILE + _MARGIN)
-        planes = atria.planes(shapes.slopes[rows], seconds[rows])
-        frames = planes.reshape(-1, planes.shape[1] * FRAMES)
-        traits = np.array([outputs(member.shape, frames, _FRAMES) for member in model.members])
-        parts.append(traits[..., left : left + _TILE])
-    return np.concatenate(parts, axis=2).clip(-CEILING, CEILING)
+def _read(model: EcgModel, shapes: Shapes) -> Singles:
+    """Leads × beats × slopes: what a model reads."""
+    return shapes.every.swapaxes(0, 1) if model.weighs_leads else shapes.slopes[None]
+
+
+def _traits(
+    model: EcgModel, shapes: Shapes, seconds: Floats, logits: Planes
+) -> list[tuple[Planes, Planes]]:
+    """For each member, its traits × beats, and its aid."""
+    leads = _read(model, shapes)
+    found = np.stack([traits.of_lead(model.members, lead, seconds) for lead in leads], axis=1)
+    if model.weighs_leads:
+        return [traits.weighed(by_lead, leads.any(2)) for by_lead in found]
+    return [(by_lead[0], logits.clip(-CEILING, CEILING) / 3) for by_lead in found]
 
 
 @dataclass(frozen=True)
@@ -83,13 +86,15 @@ class Evidence:
         """Run the networks."""
         seen, margin = features(series.seconds, series.joined), model.reach
         logits = outputs(model.net.layers, seen)[0]
-        planes, sums = interval_planes(seen, logits), np.zeros((2, len(series)), np.int64)
-        traits, rows = _traits(model, shapes, series.seconds), slice(margin, margin + len(series))
-        for member, own in zip(model.members, traits, strict=True):
-            padded = np.pad(np.vstack([planes, own]), ((0, 0), (margin, margin)))
-            sums += outputs(member.rhythm, padded)[:, rows].astype(np.int64)
-        means = sums // len(model.members)
-        atrial = traits[:, 0].astype(np.int64).sum(0) // len(traits)
+        sums, atrial = np.zeros((2, len(series)), np.int64), np.zeros(len(series), np.int64)
+        inputs = _traits(model, shapes, series.seconds, logits)
+        for member, (own, aid) in zip(model.members, inputs, strict=True):
+            padded = np.pad(
+                np.vstack([interval_planes(seen, aid), own]), ((0, 0), (margin, margin))
+            )
+            sums += outputs(member.rhythm, padded)[:, margin:][:, : len(series)].astype(np.int64)
+            atrial += own[ATRIAL].astype(np.int64)
+        means, atrial = sums // len(model.members), atrial // len(model.members)
         return cls(logits.astype(np.int64), means[CORRECTION], atrial, means[NOISY])
 
     def noise(self, shapes: Shapes) -> Floats:
@@ -113,7 +118,7 @@ class Ecg(Detector):
     @property
     def context(self) -> Context:
         net = Net(self.model.net).context
-        more = self.model.reach + max(HORIZON, _NOISE_SPAN + _MARGIN)
+        more = self.model.reach + max(HORIZON, _NOISE_SPAN + traits.MARGIN)
         before, after = net.before + more, net.after + more
         return Context(1, 1, before, after, SHORTEST, net.stride, batch=_BATCH)
 
@@ -123,7 +128,7 @@ class Ecg(Detector):
 
     def weigh(self, series: RRSeries, shapes: Shapes, evidence: Evidence) -> Floats:
         """The probabilities that some evidence comes to; NaN where noise forbids any."""
-        model, has_signal = self.model, shapes.slopes.any(1)
+        model, has_signal = self.model, _read(self.model, shapes).any((0, 2))
         terms = evidence.net, evidence.correction, _means(evidence.atrial, _ATRIAL_SPAN)
         blend = sum(weight * term for weight, term in zip(model.weights, terms, strict=True))
         change = np.rint(blend + model.offset * UNIT).astype(np.int64) - evidence.net

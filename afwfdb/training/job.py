@@ -44,7 +44,7 @@ class Job:
     report
         Takes each line about the progress.
     teachers
-        A folder of models of `net`, whose mean the new one learns beside the labels.
+        A folder of models of the same method, whose mean the new one learns beside the labels.
     """
 
     records: Sequence[str] = ()

@@ -13,10 +13,12 @@ from afwfdb.formats.native import documents, layers, model
 from afwfdb.formats.native.documents import require
 from afwfdb.networks.layers import Layer, reach, spacings, stride
 
-VERSION = 1
+VERSION = 2
 KIND = "ecg-model"
 FRAMES, SHAPE_INPUTS, TRAITS = 16, 12, 12  # of each beat: frames and their inputs, and outputs
 RHYTHM_INPUTS = model.FEATURES + 2 + TRAITS
+ATRIAL = 0  # the trait that is a logit of AF by the shape alone
+CLARITY = TRAITS  # from version 2, one more output: the logarithm of the lead's weight
 CORRECTION, NOISY = OUTPUTS = range(2)
 _PLAIN = (1.0, 1.0, 0.0)  # the weights of a file that states none
 
@@ -30,11 +32,17 @@ class Member:
     shape
         Layers from the frames of a beat to its traits.
     rhythm
-        Layers along the beats, to a `CORRECTION` of the logit of `net`, and a logit of `NOISY`.
+        Layers along the beats, to a logit of AF, and one of `NOISY`. In version 1 they are given
+        the logit of `net`, so theirs is a `CORRECTION` of that.
     """
 
     shape: tuple[Layer, ...]
     rhythm: tuple[Layer, ...]
+
+    @property
+    def weighs_leads(self) -> bool:
+        """Whether it reads every lead, as from version 2, or only that of each beat."""
+        return len(self.shape[-1].bias) > CLARITY
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +70,11 @@ class EcgModel:
     training: Mapping[str, Any]
     weights: tuple[float, ...] = _PLAIN
 
+    @property
+    def weighs_leads(self) -> bool:
+        """Whether its members do."""
+        return all(member.weighs_leads for member in self.members)
+
     @cached_property
     def reach(self) -> int:
         """How many beats on each side can change a correction through their traits."""
@@ -81,11 +94,11 @@ def dumps(held: EcgModel) -> bytes:
         ],
         "net": json.loads(model.dumps(held.net)),
     }
-    return documents.dumps(KIND, VERSION, body, indent=1)
+    return documents.dumps(KIND, VERSION if held.weighs_leads else 1, body, indent=1)
 
 
-def _member(entry: dict[str, Any]) -> Member:
-    shape = layers.decode(entry["shape"], SHAPE_INPUTS, TRAITS)
+def _member(entry: dict[str, Any], version: int) -> Member:
+    shape = layers.decode(entry["shape"], SHAPE_INPUTS, TRAITS + (version > 1))
     rhythm = layers.decode(entry["rhythm"], RHYTHM_INPUTS, len(OUTPUTS))
     is_by_beat = spacings(shape)[-1] == stride(shape) == FRAMES and stride(rhythm) == 1
     require(is_by_beat, "it does not give scores for each beat")
@@ -96,7 +109,7 @@ def _member(entry: dict[str, Any]) -> Member:
 def loads(data: bytes, name: str) -> EcgModel:
     """Read a model file, and check that its layers fit together."""
     with documents.loading(data, KIND, VERSION, name) as document:
-        members = tuple(map(_member, document["members"]))
+        members = tuple(_member(entry, document["version"]) for entry in document["members"])
         require(members, "it has no members")
         offset, noise_limit = float(document["offset"]), float(document["noise_limit"])
         require(abs(offset) + abs(noise_limit) < 1e6, "its limits are impossible")

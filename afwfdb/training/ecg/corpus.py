@@ -32,7 +32,14 @@ CREDIT = (
 )
 NOISY_KIND = "cinc2017 ~"
 _LEAST = 4  # intervals
-_PLAIN = ("SR", "SBRAD")  # of ptbxl's rhythms
+# The kind of a resting ECG is the first that has one of its codes; else it is "other".
+_RESTING_KINDS = {
+    "AF": {"AFIB"},
+    "flutter": {"AFLT"},
+    "paced": {"PACE"},
+    "irregular": {"PAC", "PVC", "SVARR", "SARRH", "BIGU", "TRIGU"},
+    "sinus": {"SR", "SBRAD"},
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,21 +139,23 @@ def _aftdb_patient(name: str) -> str:
     return {"s": f"aftdb/t{number}", "b": "aftdb/b"}.get(letter, name)
 
 
+def _resting(folder: str, records: str, labels: str) -> Iterator[Entry]:
+    patients, rhythms, others = (table(f"{folder}/{labels}.csv", column) for column in (1, 2, 3))
+    for name in path.record_list(f"{folder}/{records}"):
+        codes = {*rhythms[name].split(), *others.get(name, "").split()}
+        kind = next((kind for kind, own in _RESTING_KINDS.items() if own & codes), "other")
+        yield Entry(name, f"ptbxl {kind}", patients[name], int(kind == "AF"))
+
+
 def _public() -> Iterator[list[Entry]]:
     classes = table("cinc2017/REFERENCE-v3.csv")
-    patients, rhythms = table("ptbxl/rhythms.csv"), table("ptbxl/rhythms.csv", 2)
     labels = {"A": 1, "~": IGNORE}
     yield [
         Entry(name, f"cinc2017 {classes[name]}", name, labels.get(classes[name], 0), not n % FOLDS)
         for n, name in enumerate(path.record_list("cinc2017/RECORDS-train"))
     ]
-    entries = []
-    for name in path.record_list("ptbxl/RECORDS"):
-        patient, rhythm = patients[name], rhythms[name]
-        kind = "AF" if "AFIB" in rhythm else "flutter" if "AFLT" in rhythm else "other"
-        kind = "sinus" if rhythm in _PLAIN else kind
-        entries.append(Entry(name, f"ptbxl {kind}", patient, int(kind == "AF")))
-    yield entries
+    # The two parts of PTB-XL share patients, so they are split as one.
+    yield [*_resting("ptbxl", "RECORDS", "rhythms"), *_resting("ptbxl2", "RECORDS-train", "labels")]
     yield [Entry(n, "aftdb", _aftdb_patient(n), 1) for n in path.record_list("aftdb/RECORDS")]
     svdb = [name for name in path.record_list("svdb/RECORDS") if name not in EXCERPTS | SUSPECT]
     yield [Entry(name, "svdb", name, 0) for name in svdb]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,39 +25,40 @@ STRIP, PART, RUN = 64, 80, 320  # the most intervals in a strip, in a part, and 
 
 # How often each kind of case is drawn: as a strip, and as a part of a run.
 _SHARES = {
-    "cinc2017 A": (15, 12),
-    "cinc2017 N": (11, 3),
-    "cinc2017 O": (29, 14),
+    "cinc2017 A": (13, 11),
+    "cinc2017 N": (8, 3),
+    "cinc2017 O": (24, 13),
     NOISY_KIND: (4, 0),
-    "ptbxl AF": (9, 7),
-    "ptbxl sinus": (9, 3),
-    "ptbxl other": (6, 3),
-    "ptbxl flutter": (0.4, 0.4),
-    "aftdb": (4, 12),
-    "svdb": (9, 32),
-    "cinc2014": (4, 8),
+    "ptbxl AF": (24, 10),
+    "ptbxl irregular": (20, 6),
+    "ptbxl sinus": (8, 2),
+    "ptbxl paced": (3, 1.5),
+    "ptbxl other": (4, 1),
+    "ptbxl flutter": (0.8, 0.6),
+    "aftdb": (3, 11),
+    "svdb": (8, 32),
+    "cinc2014": (3, 8),
     "cinc2014 AF": (1, 3),
     OWN: (25, 50),
     f"{OWN} AF": (15, 30),
 }
-_BUILT = (0.35, 0.55)  # the share of built examples, likewise
+_BUILT = (0.3, 0.5)  # the share of built examples, likewise
+_LEADS = ((1, 1, 1, 2, 2, 3, 4, 8), (1, 1, 2))  # how many leads a real example has, likewise
 Material = tuple[Parts, intervals.Examples]
 Rhythm = Callable[[Random, int], tuple[Floats, States]]
 
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """A take, with the intervals of its run before and after it, which only `net` sees.
+    """A take, with the intervals of its run before and after it, which have no shapes.
 
     `noisy` is whether labellers called it too noisy to classify; NaN if that is not known.
-    Unless it `is_aided`, the logit of `net` is withheld.
     """
 
     take: Take
     before: Floats
     after: Floats
     noisy: float = np.nan
-    is_aided: bool = True
 
     def run(self) -> tuple[Floats, Bools]:
         """The intervals of the whole run, and which follow the one before."""
@@ -106,16 +107,22 @@ def _pick(random: Random, weights: Sequence[float]) -> int:
     return int(odds.searchsorted(random.random() * odds[-1]))
 
 
-def _scene(random: Random, case: Case, rows: slice) -> Scene:
-    """Some beats of a case, in one of its leads or in a mixture of two."""
-    first, second = random.integers(len(case.traces), size=2)
-    points = case.points[first, rows]
+def _scenes(random: Random, case: Case, rows: slice, count: int) -> list[Scene]:
+    """Some beats of a case, in up to `count` of its leads. Some are mixed with another lead.
+
+    As the finder does, it marks the beats in one lead for all.
+    """
+    chosen = random.permutation(len(case.traces))[:count]
+    points = case.points[chosen[0], rows]
     low = max(int(points.min()) - RATE, 0)
-    span = slice(low, max(int(points.max()), low) + RATE)
-    trace = case.traces[first, span].astype(float)
-    if first != second and random.random() < 0.4:
-        trace += random.uniform(-0.6, 0.6) * case.traces[second, span]
-    return Scene(trace if len(trace) else np.zeros(1), points - low, case.label[rows])
+    traces = case.traces[:, low : max(int(points.max()), low) + RATE]
+    found = []
+    for lead in chosen:
+        trace, other = traces[lead].astype(float), random.integers(len(traces))
+        if other != lead and random.random() < 0.4:
+            trace += random.uniform(-0.6, 0.6) * traces[other]
+        found.append(Scene(trace if len(trace) else np.zeros(1), points - low, case.label[rows]))
+    return found
 
 
 class Examples:
@@ -149,7 +156,8 @@ class Examples:
         start = max(starts, key=lambda at: np.abs(np.diff(rr[at : at + count])).sum())
         rows, rr = slice(start, start + count), rr / pace
         joined = case.series.joined[rows]
-        take = record(random, _scene(random, case, rows), rr[rows], joined, self.noise, pace)
+        leads = _scenes(random, case, rows, one_of(random, _LEADS[is_long]))
+        take = record(random, leads, rr[rows], joined, self.noise, pace)
         if is_long:
             return _in_run(random, take, rr, rows)
         is_known = len(take.rr) > len(rr) / 2 if case.noisy else not take.is_spoilt
@@ -163,7 +171,7 @@ class Examples:
         start = int(random.integers(max(len(rr) - count, 0) + 1))
         rows = slice(start, start + count)
         scene = scenes.build(random, parts, rr[rows], label[rows], how)
-        take = record(random, scene, rr[rows], np.ones(len(scene.points), bool), self.noise)
+        take = record(random, [scene], rr[rows], np.ones(len(scene.points), bool), self.noise)
         return Example(take, rr[: start * is_long], rr[rows.stop :] if is_long else rr[:0])
 
 
@@ -175,7 +183,8 @@ def _in_run(random: Random, take: Take, rr: Floats, rows: slice) -> Example:
     if 10 < len(take.rr) < STRIP and stop == len(rr):
         again = np.arange(len(take.rr) * (STRIP // len(take.rr))) % len(take.rr)
         joined = take.joined[again] | (again == 0)
-        take = Take(take.rr[again], joined, take.slopes[again], take.label[again], take.is_spoilt)
+        slopes, label = take.slopes[:, again], take.label[again]
+        take = replace(take, rr=take.rr[again], joined=joined, slopes=slopes, label=label)
     return Example(take, around, rr.take(np.arange(RUN - PART - before) + stop, mode="wrap"))
 
 
@@ -184,8 +193,12 @@ def _spliced(random: Random, one: Example, other: Example) -> Example:
     first, second = one.take, other.take
     stop = int(random.uniform(0.3, 0.7) * len(first.rr)) + 1
     start = int(random.uniform(0.3, 0.7) * len(second.rr))
-    columns = {
-        name: np.concatenate([getattr(first, name)[:stop], getattr(second, name)[start:]])
-        for name in ("rr", "joined", "slopes", "label")
-    }
-    return Example(Take(**columns, is_spoilt=True), one.before, other.after)
+    leads = min(len(take.slopes) - take.has_junk for take in (first, second))
+    take = Take(
+        rr=np.append(first.rr[:stop], second.rr[start:]),
+        joined=np.append(first.joined[:stop], second.joined[start:]),
+        slopes=np.hstack([first.slopes[:leads, :stop], second.slopes[:leads, start:]]),
+        label=np.append(first.label[:stop], second.label[start:]),
+        is_spoilt=True,
+    )
+    return Example(take, one.before, other.after)

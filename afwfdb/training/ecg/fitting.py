@@ -1,27 +1,33 @@
 """The two networks of `ecg`, their loss, and the fitting of their weights."""
 
-from collections import deque
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
 from torch.nn import functional
 
-from afwfdb.core.arrays import Ints
 from afwfdb.core.errors import OutputError
-from afwfdb.core.shapes import POINTS
-from afwfdb.detectors import atria
-from afwfdb.detectors.ecg import BOUND, interval_planes
-from afwfdb.detectors.net import features
 from afwfdb.formats.native import ecgmodel
-from afwfdb.formats.native.ecgmodel import CORRECTION, NOISY, SHAPE_INPUTS, TRAITS, Member
-from afwfdb.formats.native.model import Model
-from afwfdb.networks.forward import Planes, forward
+from afwfdb.formats.native.ecgmodel import (
+    ATRIAL,
+    CLARITY,
+    CORRECTION,
+    NOISY,
+    RHYTHM_INPUTS,
+    SHAPE_INPUTS,
+    TRAITS,
+    Member,
+)
+from afwfdb.formats.native.model import FEATURES
+from afwfdb.networks.forward import forward
 from afwfdb.networks.layers import CEILING, UNIT
-from afwfdb.training.ecg.examples import Example, Examples
+from afwfdb.training.ecg.batches import GAP, ROUND, Batch
 from afwfdb.training.net.corpus import IGNORE
 from afwfdb.training.network import Network
 from afwfdb.training.optimiser import optimise
@@ -32,7 +38,7 @@ SHAPE_PLAN = (
     ("conv", 32, 3, 1),
     ("down", 48, 1, 1),
     ("down", 48, 1, 1),
-    ("out", TRAITS, 1, 1),
+    ("out", TRAITS + 1, 1, 1),
 )
 RHYTHM_PLAN = (
     ("conv", 32, 3, 1),
@@ -44,80 +50,83 @@ RHYTHM_PLAN = (
     ("conv", 32, 3, 3),
     ("out", len(ecgmodel.OUTPUTS), 1, 1),
 )
-_GAP = sum(taps // 2 * dilation for _, _, taps, dilation in RHYTHM_PLAN)  # between examples
-_ROUND = 128  # lengths are multiples of this, since PyTorch is slow on each new one
-_ECHO = 60  # batches after which each is used again, as making one takes longer than a step
-_STRIPS, _PARTS = 54, 12  # in a batch
 RATE, GENTLE_RATE = 0.003, 0.0005
+_ECHO = 60  # batches that are read again together, as making one takes as long as a step
+_READINGS, _TAUGHT_READINGS = 2, 3  # of each batch; asking the teachers makes it dearer still
 _LABEL_NOISE = 0.03  # bounds the loss, so that a wrong label cannot pull without limit
-_MODESTY = 0.002  # draws the correction toward 0, which is to say toward `net`
-_STEADINESS = 3.0  # weight of the penalty on a probability that changes where the label does not
+_TEMPERATURE = 2.0  # softens the teachers' probabilities, so that how sure they are counts too
+_DROPOUT = 0.1  # of the traits, unless teachers steady the network
 _ROUNDING = 0.15  # the most that rounding the activations may change the logits, on average
-_UNAIDED = 0.3  # the share of examples without the logit of `net`, which leaves little to learn
-_ALONE = 1.5  # weight of the loss of a beat's first trait, which must tell AF without the others
+
+# The weights of the losses, beside 1 for the logit of AF.
+_BY_SHAPE, _BY_ONE_LEAD = 1.0, 0.5  # the first trait must tell AF alone, and in each lead
+_NOISE, _JUNK = 0.5, 2.0  # the logit of noise, and the share of the weight that junk gets
+_MODESTY = 0.002  # draws the logit of AF toward 0
+_STEADINESS = 3.0  # against a probability that changes where the label does not
 
 
-@dataclass(frozen=True, eq=False)
-class Batch:
-    """Examples end to end. `places` spreads their beats out, with gaps between the examples."""
+class Answers(NamedTuple):
+    """Logits for each beat of a batch; then, for each view, a logit and its share of the weight."""
 
-    frames: Planes
-    intervals: Planes
-    logits: Planes
-    places: Ints
-    label: Any
-    weight: Any
+    af: Any
+    atrial: Any
     noisy: Any
+    by_view: Any
+    share: Any
 
 
-def _by_net(net: Model, examples: Sequence[Example]) -> list[tuple[Planes, Planes]]:
-    """The planes of the intervals, and the logits of `net`, for the take of each example."""
-    runs = [example.run() for example in examples]
-    sizes = [-(-len(rr) // net.stride) * net.stride for rr, _ in runs]
-    found: dict[int, tuple[Planes, Planes]] = {}
-    for size in set(sizes):
-        rows = [row for row, own in enumerate(sizes) if own == size]
-        rr, joined = np.ones((len(rows), size)), np.zeros((len(rows), size), bool)
-        counts = [len(runs[row][0]) for row in rows]
-        for at, (row, count) in enumerate(zip(rows, counts, strict=True)):
-            rr[at, :count], joined[at, :count] = runs[row]
-        seen = features(rr, joined) * (np.arange(size) < np.array(counts)[:, None, None])
-        logits = forward(net.layers, seen)[:, 0]
-        for at, (row, count) in enumerate(zip(rows, counts, strict=True)):
-            take = slice(len(examples[row].before), count - len(examples[row].after))
-            logits[at] *= examples[row].is_aided
-            planes = interval_planes(seen[at, :, :count], logits[at, :count])
-            found[row] = planes[:, take], logits[at, take]
-    return [found[row] for row in range(len(examples))]
+@dataclass(frozen=True)
+class Pair:
+    """A `Member` in PyTorch."""
+
+    shape: Network
+    rhythm: Network
+
+    @classmethod
+    def new(cls, seed: int) -> Pair:
+        """With random weights."""
+        return cls(
+            Network(SHAPE_PLAN, SHAPE_INPUTS, seed), Network(RHYTHM_PLAN, RHYTHM_INPUTS, seed)
+        )
+
+    @classmethod
+    def of(cls, member: Member) -> Pair:
+        """To train further. A member of version 1 starts with the same weight for every lead."""
+        *hidden, last = member.shape
+        more = ((0, CLARITY + 1 - len(last.bias)), (0, 0))
+        last = replace(last, weight=np.pad(last.weight, more), bias=np.pad(last.bias, more))
+        return cls(Network.of([*hidden, last]), Network.of(member.rhythm))
+
+    def member(self) -> Member:
+        """In the integer form of a model file."""
+        return Member(self.shape.layers(), self.rhythm.layers())
+
+    def __call__(self, batch: Batch, dropout: float = 0.0) -> Answers:
+        views = self.shape(batch.frames.astype(np.float32))[0, :, : len(batch.beat)]
+        traits, share, breadth = _weighed(views, batch)
+        planes = _rhythm_planes(batch, functional.dropout(traits, dropout), breadth)
+        found = self.rhythm(planes)[0][:, batch.places]
+        return Answers(found[CORRECTION], traits[ATRIAL], found[NOISY], views[ATRIAL], share)
 
 
-def batch_of(net: Model, examples: Sequence[Example]) -> Batch:
-    """What the networks are given, and what they should answer."""
-    takes = [example.take for example in examples]
-    counts = np.array([len(take.rr) for take in takes])
-    which = np.repeat(np.arange(len(takes)), counts)
-    apart = np.arange(len(which)) + which * atria.NEAR
-    slopes, rr = np.zeros((apart[-1] + 1, POINTS), np.float32), np.ones(apart[-1] + 1)
-    slopes[apart] = np.concatenate([take.slopes for take in takes])
-    rr[apart] = np.concatenate([take.rr for take in takes])
-    planes, logits = zip(*_by_net(net, examples), strict=True)
-    rows = np.pad(apart, (0, -len(apart) % _ROUND))
-    return Batch(
-        atria.planes(slopes, rr).take(rows, axis=1).reshape(1, SHAPE_INPUTS, -1),
-        np.hstack(planes),
-        np.concatenate(logits) / UNIT,
-        np.arange(len(which)) + (which + 1) * _GAP,
-        torch.from_numpy(np.concatenate([take.label for take in takes])),
-        torch.tensor((counts**-0.6 / (counts**0.4).sum())[which], dtype=torch.float32),
-        torch.tensor(np.array([example.noisy for example in examples])[which], dtype=torch.float32),
-    )
+def _weighed(views: Any, batch: Batch) -> tuple[Any, Any, Any]:
+    """As `detectors.traits.weighed`: the traits of each beat, each view's share, the breadth."""
+    beat, views = torch.from_numpy(batch.beat), views.clip(-CEILING / UNIT, CEILING / UNIT)
+
+    def by_beat(values: Any) -> Any:
+        return torch.zeros(*values.shape[:-1], len(batch.label)).index_add(-1, beat, values)
+
+    weights = views[CLARITY].exp() * torch.from_numpy(batch.has_signal)
+    share = weights / by_beat(weights).clamp(min=1e-12)[beat]
+    return by_beat(share * views[:TRAITS]), share, by_beat(share * (1 - share)).detach()
 
 
-def _rhythm_planes(batch: Batch, traits: Any) -> Any:
+def _rhythm_planes(batch: Batch, traits: Any, breadth: Any) -> Any:
     """The input of the second network."""
-    scaled = (traits[:, : len(batch.places)] * UNIT).clip(-CEILING, CEILING)
-    planes, length = torch.cat([torch.from_numpy(batch.intervals), scaled]), batch.places[-1] + 1
-    spread = torch.zeros(len(planes), int(length + _GAP + -(length + _GAP) % _ROUND))
+    intervals = torch.from_numpy(batch.intervals).float()
+    intervals[FEATURES] = breadth * UNIT  # the aid follows the features of `net`
+    planes, length = torch.cat([intervals, traits * UNIT]), int(batch.places[-1]) + 1 + GAP
+    spread = torch.zeros(len(planes), length + -length % ROUND)
     return spread.index_copy(1, torch.from_numpy(batch.places), planes)[None]
 
 
@@ -126,59 +135,76 @@ def _error(logit: Any, label: Any) -> Any:
     return -torch.log(_LABEL_NOISE + (1 - _LABEL_NOISE) * chance) * (label != IGNORE)
 
 
-def _loss(shape: Network, rhythm: Network, batch: Batch) -> Any:
-    traits = shape(batch.frames)[0]
-    found = rhythm(_rhythm_planes(batch, functional.dropout(traits, 0.1)))[0][:, batch.places]
-    correction, label = found[CORRECTION], batch.label
-    logit = torch.from_numpy(batch.logits) + correction
-    each = _error(logit, label) + _ALONE * _error(traits[0, : len(label)], label)
-    each += _MODESTY * functional.smooth_l1_loss(correction, 0 * correction, reduction="none")
-    each += 0.05 * functional.relu(correction.abs() - BOUND)
-    noisy = torch.where(batch.noisy.isnan(), IGNORE, batch.noisy)
-    each += 0.5 * _error(found[NOISY], noisy)
+def _label_loss(said: Answers, batch: Batch) -> Any:
+    label, weight, noisy = map(torch.from_numpy, (batch.label, batch.weight, batch.noisy))
+    each = _error(said.af, label) + _BY_SHAPE * _error(said.atrial, label)
+    each += _MODESTY * functional.smooth_l1_loss(said.af, 0 * said.af, reduction="none")
+    each += _NOISE * _error(said.noisy, torch.where(noisy.isnan(), IGNORE, noisy))
+    leads = torch.from_numpy(np.bincount(batch.beat)[batch.beat])
+    by_view = _BY_ONE_LEAD * _error(said.by_view, label[batch.beat]) / leads
+    by_view += _JUNK * said.share * torch.from_numpy(batch.is_junk)
     is_steady = (label.diff() == 0) & torch.from_numpy(np.diff(batch.places) == 1)
-    wobble = torch.sigmoid(logit).diff().abs() * is_steady
-    return (each * batch.weight).sum() + _STEADINESS * (wobble * batch.weight[1:]).sum()
+    wobble = _STEADINESS * torch.sigmoid(said.af).diff().abs() * is_steady
+    return each @ weight + by_view @ weight[batch.beat] + wobble @ weight[1:]
+
+
+def _teacher_loss(said: Answers, taught: Answers, batch: Batch) -> Any:
+    def distance(logit: Any, wanted: Any) -> Any:
+        chance = torch.sigmoid(wanted / _TEMPERATURE)
+        return _TEMPERATURE**2 * functional.binary_cross_entropy_with_logits(
+            logit / _TEMPERATURE, chance, reduction="none"
+        )
+
+    weight = torch.from_numpy(batch.weight)
+    each = distance(said.af, taught.af) + distance(said.atrial, taught.atrial)
+    each += _NOISE * distance(said.noisy, taught.noisy)
+    by_view = (said.share - taught.share).square()
+    return each @ weight + by_view @ weight[batch.beat]
+
+
+def _mean_answers(teachers: Sequence[Pair], batch: Batch) -> Answers:
+    with torch.no_grad():
+        said = [teacher(batch) for teacher in teachers]
+    return Answers(*(torch.stack(column).mean(0) for column in zip(*said, strict=True)))
 
 
 def check(member: Member, batch: Batch) -> str:
     """Compare what the exported layers give in NumPy and in PyTorch; say by how much."""
-    shape, rhythm = Network.of(member.shape), Network.of(member.rhythm)
-    with torch.no_grad():
-        theirs = rhythm(_rhythm_planes(batch, shape(batch.frames)[0])).numpy()
-    traits = torch.from_numpy(forward(member.shape, batch.frames)[0] / UNIT)
-    ours = forward(member.rhythm, _rhythm_planes(batch, traits).numpy()) / UNIT
-    error = np.abs(ours - theirs)[..., batch.places].mean()
+    views = forward(member.shape, batch.frames.astype(np.float32))[0, :, : len(batch.beat)] / UNIT
+    traits, _, breadth = _weighed(torch.from_numpy(views), batch)
+    planes = np.rint(_rhythm_planes(batch, traits, breadth).numpy())
+    ours = forward(member.rhythm, planes)[0, CORRECTION, batch.places] / UNIT
+    error = np.abs(ours - _mean_answers([Pair.of(member)], batch).af.numpy()).mean()
     text = f"NumPy against PyTorch: the logits differ by {error:.3f} on average"
     if error > _ROUNDING:
         raise OutputError(f"the exported layers do not match the trained network. {text}")
     return text
 
 
-def draw(net: Model, examples: Examples, seed: int, step: int) -> Batch:
-    """The batch of a step."""
-    random = np.random.default_rng([seed, step])
-    drawn = (examples.draw(random, row >= _STRIPS) for row in range(_STRIPS + _PARTS))
-    return batch_of(net, [replace(one, is_aided=random.random() > _UNAIDED) for one in drawn])
-
-
 def fit(
-    networks: tuple[Network, Network],
+    pair: Pair,
     batch_at: Callable[[int], Batch],
     steps: int,
     report: Callable[[str], object],
     rate: float,
+    teachers: Sequence[Pair] = (),
 ) -> None:
-    """Train the network of shapes and that of the rhythm, as one."""
-    shape, rhythm = networks
-    both = copy(shape)
-    both.weights, both.biases = shape.weights + rhythm.weights, shape.biases + rhythm.biases
-    recent: deque[Batch] = deque(maxlen=_ECHO)
+    """Train the two networks as one, on the labels and on the mean of any teachers."""
+    both = copy(pair.shape)
+    both.weights = pair.shape.weights + pair.rhythm.weights
+    both.biases = pair.shape.biases + pair.rhythm.biases
+    readings = _TAUGHT_READINGS if teachers else _READINGS
+
+    @lru_cache(maxsize=_ECHO)
+    def lesson(number: int) -> tuple[Batch, Answers | None]:
+        batch = batch_at(number)
+        return batch, _mean_answers(teachers, batch) if teachers else None
 
     def loss_of(step: int) -> Any:
-        if step % 2 and len(recent) == _ECHO:
-            return _loss(shape, rhythm, recent[0])
-        recent.append(batch_at(step))
-        return _loss(shape, rhythm, recent[-1])
+        batch, taught = lesson(step // (_ECHO * readings) * _ECHO + step % _ECHO)
+        if taught is None:
+            return _label_loss(pair(batch, _DROPOUT), batch)
+        said = pair(batch)
+        return _label_loss(said, batch) + _teacher_loss(said, taught, batch)
 
     optimise(both, loss_of, steps, report, rate)

@@ -11,22 +11,22 @@ from afwfdb.detectors.base import Detector
 from afwfdb.detectors.ecg import Ecg
 from afwfdb.detectors.net import Net
 from afwfdb.formats.native import ecgmodel
-from afwfdb.formats.native.ecgmodel import RHYTHM_INPUTS, SHAPE_INPUTS, EcgModel, Member
-from afwfdb.formats.native.model import Model, shipped_model
-from afwfdb.training.ecg import corpus, fitting, validation
+from afwfdb.formats.native.ecgmodel import EcgModel, Member
+from afwfdb.formats.native.model import shipped_model
+from afwfdb.training.ecg import batches, corpus, fitting, validation
 from afwfdb.training.ecg.corpus import Case, Entry
 from afwfdb.training.ecg.examples import Examples
+from afwfdb.training.ecg.fitting import Pair
 from afwfdb.training.ecg.parts import Parts, noise_of
 from afwfdb.training.finder.corpus import recorded_noise
 from afwfdb.training.finder.noise import Noises
 from afwfdb.training.job import Job, Trained
 from afwfdb.training.net import examples as intervals
 from afwfdb.training.net.corpus import physionet_tapes, split
-from afwfdb.training.network import Network
+from afwfdb.training.net.teachers import model_files
 
 _NOISES, _NOISES_OF_A_KIND = 1500, 200
-MEMBERS = 2
-STEPS, ADAPTING_STEPS = 3500, 600  # of each; more steps did no better on held-out records
+STEPS, DISTILLING_STEPS, ADAPTING_STEPS = 4800, 7200, 600
 OFFSET, WEIGHTS = 0.0, (0.7, 0.4, 0.7)  # chosen on held-out records
 NOISE_LIMIT = -2.5  # unless there are strips to set it on
 
@@ -56,36 +56,56 @@ def _examples(job: Job, cases: Sequence[Case]) -> Examples:
     return Examples(cases, noise_of(noises, random, count), (Parts(cases, random), drawn))
 
 
-def _member(job: Job, examples: Examples, net: Model, seed: int, start: Member | None) -> Member:
-    if start:
-        networks, rate = (Network.of(start.shape), Network.of(start.rhythm)), fitting.GENTLE_RATE
-    else:
-        shape = Network(fitting.SHAPE_PLAN, SHAPE_INPUTS, seed)
-        networks, rate = (shape, Network(fitting.RHYTHM_PLAN, RHYTHM_INPUTS, seed)), fitting.RATE
-    batch_at, steps = partial(fitting.draw, net, examples, seed), _steps(job)
-    fitting.fit(networks, batch_at, steps, job.report, rate)
-    member = Member(networks[0].layers(), networks[1].layers())
-    job.report(fitting.check(member, batch_at(steps)))
-    return member
+def _teachers(job: Job) -> list[EcgModel]:
+    """Those of the job that held out the same patients, if it holds out any."""
+    if job.teachers is None:
+        return []
+    every = map(ecgmodel.read_ecg_model, model_files(job.teachers))
+    blind = [model for model in every if job.fold in (None, model.training.get("held-out"))]
+    if not blind:
+        raise InputError(f"no model in {job.teachers} was trained with --hold-out {job.fold}")
+    if not all(model.weighs_leads for model in blind):
+        raise InputError(f"{job.teachers} has a model of version 1, which cannot be a teacher")
+    return blind
+
+
+def _member(
+    job: Job, examples: Examples, seed: int, start: Member | None, teachers: Sequence[Member]
+) -> Member:
+    pair = Pair.of(start) if start else Pair.new(seed)
+    batch_at, steps = partial(batches.draw, examples, seed), _steps(job)
+    rate = fitting.GENTLE_RATE if job.adapt else fitting.RATE
+    fitting.fit(pair, batch_at, steps, job.report, rate, [Pair.of(one) for one in teachers])
+    job.report(fitting.check(pair.member(), batch_at(steps)))
+    return pair.member()
 
 
 def _steps(job: Job) -> int:
-    return job.steps or (ADAPTING_STEPS if job.adapt else STEPS)
+    usual = ADAPTING_STEPS if job.adapt else DISTILLING_STEPS if job.teachers else STEPS
+    return job.steps or usual
 
 
-def _fitted(job: Job, examples: Examples, old: EcgModel | None) -> EcgModel:
-    """A model that was adapted from an `old` one, or made anew to correct the shipped `net`."""
+def _fitted(
+    job: Job, examples: Examples, old: EcgModel | None, teachers: Sequence[EcgModel]
+) -> EcgModel:
+    """A model that was adapted from an `old` one, or else a new one for the shipped `net`.
+
+    With teachers, it starts as the first of them.
+    """
     net = replace(shipped_model(), training={})
     model = old or EcgModel(net, (), OFFSET, NOISE_LIMIT, {}, WEIGHTS)
-    starts = old.members if old else (None,) * MEMBERS
+    if old and not old.weighs_leads:
+        model = replace(old, offset=OFFSET, weights=WEIGHTS)
+    taught = [member for teacher in teachers for member in teacher.members]
+    starts: Sequence[Member | None] = old.members if old else [taught[0] if taught else None]
     members = tuple(
-        _member(job, examples, model.net, job.seed * len(starts) + index, start)
+        _member(job, examples, job.seed * len(starts) + index, start, taught)
         for index, start in enumerate(starts)
     )
     credit = corpus.CREDIT if job.public else model.training.get("credit")
     counts = {"steps": _steps(job), "seed": job.seed, "records": len(job.records)}
     about = {**counts, "adapted": job.adapt, "held-out": job.fold, "credit": credit}
-    return replace(model, members=members, training=about)
+    return replace(model, members=members, training=about | {"teachers": len(teachers)})
 
 
 def train(job: Job) -> Trained:
@@ -95,9 +115,10 @@ def train(job: Job) -> Trained:
     other = None
     if job.model or job.adapt or job.records:
         other = ecgmodel.read_ecg_model(job.model) if job.model else ecgmodel.shipped_ecg_model()
+    teachers = _teachers(job)
     kept, held = (_cases(job, entries) for entries in corpus.entries(job))
     examples = _examples(job, [case for _, case in kept])
-    model = _fitted(job, examples, other if job.adapt else None)
+    model = _fitted(job, examples, other if job.adapt else None, teachers)
     if strips := [pair for pair in kept + held if pair[0].sets_limit]:
         model = replace(model, noise_limit=validation.noise_limit(model, _trials(job, strips)))
     data = ecgmodel.dumps(model)

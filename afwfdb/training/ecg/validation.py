@@ -19,7 +19,7 @@ from afwfdb.training.ecg.corpus import NOISY_KIND, Case, Entry
 from afwfdb.training.net.corpus import OWN
 
 _LOST = 0.016
-_LEADS = {"ptbxl": ("0", "1", "6", "10"), "aftdb": ("0", "1"), "svdb": ("0", "1")}
+_LEADS = {"ptbxl": (None, "0"), "aftdb": (None, "0"), "svdb": (None, "0")}  # all, and the first
 
 
 @dataclass(frozen=True, eq=False)

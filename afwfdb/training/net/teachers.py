@@ -21,15 +21,20 @@ def records_of(model: Model) -> list[str]:
     return str(history.get("records", "")).split()
 
 
-def read_teachers(folder: str) -> list[Model]:
-    """The model in each ``.json`` file of a folder, in the order of their names."""
+def model_files(folder: str) -> list[str]:
+    """The ``.json`` files of a folder, in the order of their names."""
     try:
         names = sorted(name for name in os.listdir(folder) if name.endswith(".json"))
     except OSError as error:
         raise InputError(f"cannot read the teachers in {folder}: {reason(error)}") from None
     if not names:
         raise InputError(f"{folder} holds no model to learn from; each is a .json file")
-    return [read_model(os.path.join(folder, name)) for name in names]
+    return [os.path.join(folder, name) for name in names]
+
+
+def read_teachers(folder: str) -> list[Model]:
+    """The model in each of the `model_files`."""
+    return [read_model(file) for file in model_files(folder)]
 
 
 def blind_to(tapes: Iterable[Tape], teachers: Sequence[Model]) -> list[Model]:
