@@ -27,6 +27,19 @@ def widened(mask: Bools, reach: int) -> Bools:
     return mask_of(joined(runs(mask) + np.array([-reach, reach])), len(mask))
 
 
+def bridged(mask: Bools, longest: int) -> Bools:
+    """The mask, true also in the gaps between its runs that are no longer than `longest`."""
+    gaps = runs(mask).ravel()[1:-1].reshape(-1, 2)
+    return mask | mask_of(gaps[gaps[:, 1] - gaps[:, 0] <= longest], len(mask))
+
+
+def spread(seeds: Bools, allowed: Bools, reach: int) -> Bools:
+    """The seeds, and what can be reached from them in so many steps over what is allowed."""
+    for _ in range(reach):
+        seeds = seeds | (widened(seeds, 1) & allowed)
+    return seeds
+
+
 def inside(times: Ints, stretches: Ints) -> Bools:
     """Which times lie in stretches that are in order and do not overlap."""
     found: Bools = stretches.ravel().searchsorted(times, side="right") % 2 == 1

@@ -1,0 +1,1 @@
+"""Fits the rule for fast, wide activity: ``python -m eval.fast FILE``."""
