@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,12 @@ class Network:
             network.weights[index].data = torch.tensor(layer.weight) - network._identities[index]
             network.biases[index].data = torch.tensor(layer.bias[:, 0] / UNIT)
         return network
+
+    def with_weights_of(self, other: Network) -> Network:
+        """What an optimiser takes to train two networks as one. It cannot be run."""
+        both = copy(self)
+        both.weights, both.biases = self.weights + other.weights, self.biases + other.biases
+        return both
 
     def __call__(self, planes: Planes) -> Any:
         """From examples × channels × time, as `forward` takes them, to examples × outputs × time.

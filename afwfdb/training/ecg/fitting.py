@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -190,9 +189,6 @@ def fit(
     teachers: Sequence[Pair] = (),
 ) -> None:
     """Train the two networks as one, on the labels and on the mean of any teachers."""
-    both = copy(pair.shape)
-    both.weights = pair.shape.weights + pair.rhythm.weights
-    both.biases = pair.shape.biases + pair.rhythm.biases
     readings = _TAUGHT_READINGS if teachers else _READINGS
 
     @lru_cache(maxsize=_ECHO)
@@ -207,4 +203,4 @@ def fit(
         said = pair(batch)
         return _label_loss(said, batch) + _teacher_loss(said, taught, batch)
 
-    optimise(both, loss_of, steps, report, rate)
+    optimise(pair.shape.with_weights_of(pair.rhythm), loss_of, steps, report, rate)

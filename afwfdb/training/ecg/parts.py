@@ -18,7 +18,7 @@ _BEATS = 40  # of a case, at most
 _NOISE_SAMPLES = 8000
 
 
-def _between(start: float, stop: float, ramp: float) -> Floats:
+def between(start: float, stop: float, ramp: float) -> Floats:
     """1 between two offsets, and fading outside them."""
     inside: Floats = (np.minimum(OFFSETS - start, stop - OFFSETS) / ramp + 1).clip(0, 1)
     return inside
@@ -83,14 +83,14 @@ class Parts:
             return
         beat = np.median(slopes[rows], axis=0)
         onset, end = _onset(beat), RATE * min(0.48 * usual**0.5, max(usual - 0.26, 0.7 * usual))
-        ventricles = beat * _between(onset + 1, end - 4, 3)
+        ventricles = beat * between(onset + 1, end - 4, 3)
         if np.abs(ventricles).max() < 0.7:  # the beats are too unlike to have a usual one
             return
         self.complexes.append((ventricles, usual))
         if case.is_af:
             self.fibrillation.append(_rest(slopes, rows, ventricles))
         elif usual > 0.72:
-            atria = beat * _between(onset - 26, onset - 3, 3)
+            atria = beat * between(onset - 26, onset - 3, 3)
             self.p_waves.append(np.roll(atria, -onset))
             self.calm.append(_rest(slopes, rows, ventricles + atria))
 
@@ -98,4 +98,4 @@ class Parts:
         is_alone = among(case.series.beat[:-1], "V") & (case.series.seconds[1:] > 0.75)
         for point in random.permutation(case.points[lead, :-1][is_alone])[:12]:
             beat = case.traces[lead].take(round(point) + OFFSETS, mode="clip")
-            self.wide.append(beat * _between(-11, 50, 4))
+            self.wide.append(beat * between(-11, 50, 4))

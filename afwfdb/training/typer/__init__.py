@@ -1,1 +1,0 @@
-"""Trains the networks that give beats their types."""

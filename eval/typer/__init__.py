@@ -1,0 +1,1 @@
+"""Trains the networks that give beats their types: ``python -m eval.typer FILE [FOLD]``."""
