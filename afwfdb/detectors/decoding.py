@@ -5,11 +5,12 @@ of an array is a stretch of intervals on its own.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.detectors.windows import extended, running_max, running_sum
 from afwfdb.formats.native.model import Episodes, Evidence
-from afwfdb.networks.layers import UNIT
+from afwfdb.networks.layers import CEILING, UNIT
 
 _OVERRULED = 0.4  # shrinks an overruled probability to within 0.2 of the other side of 0.5
 
@@ -60,16 +61,34 @@ def _whole_episodes(logits: Ints, rr: Ints, fs: float, rule: Episodes, goes_on: 
     return found.reversing(~found.are_af & (found.counts <= rule.gap_span) & (brief | weak))
 
 
+def in_runs(is_ventricular: Bools, length: int) -> Bools:
+    """Which beats lie in a run of `length` ventricular ones, of which one may be of another type."""
+    if not 0 < length <= is_ventricular.shape[-1] or is_ventricular.sum() < length - 1:
+        return np.zeros_like(is_ventricular)
+    starts = sliding_window_view(is_ventricular, length, axis=-1).sum(-1) >= length - 1
+    starts &= is_ventricular[..., : starts.shape[-1]] & is_ventricular[..., length - 1 :]
+    padded = np.pad(starts, ((0, 0), (length - 1, length - 1)))
+    return np.asarray(sliding_window_view(padded, length, axis=-1).any(-1))
+
+
 def probabilities(
-    logits: Ints, rr: Ints, fs: float, rule: Evidence | Episodes, goes_on: bool = False
+    logits: Ints,
+    rr: Ints,
+    fs: float,
+    rule: Evidence | Episodes,
+    goes_on: bool = False,
+    barred: Bools | bool = False,
 ) -> Floats:
     """The probability of AF for each interval, whose length in samples is in `rr`.
 
-    With `goes_on`, more intervals may follow each row, so AF may yet resume.
+    With `goes_on`, more intervals may follow each row, so AF may yet resume. Those that are
+    `barred` are not AF, whatever their logits.
     """
+    logits = np.where(barred, -CEILING, logits)
     if isinstance(rule, Evidence):
         return np.stack([_near_evidence(row, rule) for row in logits])
     found, at_first = _sigmoid(logits / UNIT), logits > 0
     overruled = _whole_episodes(logits, rr, fs, rule, goes_on) != at_first
+    overruled &= np.logical_not(barred)
     found[overruled] = 0.5 + _OVERRULED * (found[overruled] - at_first[overruled])
     return found

@@ -16,7 +16,7 @@ from afwfdb.detectors import traits
 from afwfdb.detectors.base import Context, Detector, check
 from afwfdb.detectors.decoding import probabilities
 from afwfdb.detectors.net import SHORTEST as NET_SHORTEST
-from afwfdb.detectors.net import Net, features
+from afwfdb.detectors.net import Net, features, ventricular_runs
 from afwfdb.detectors.windows import running_sum
 from afwfdb.formats.native.ecgmodel import ATRIAL, CORRECTION, NOISY, EcgModel, shipped_ecg_model
 from afwfdb.formats.native.model import Episodes
@@ -136,7 +136,10 @@ class Ecg(Detector):
         rule = model.net.rule
         if isinstance(rule, Episodes) and len(series) < _STRIP:  # too few beats to add up to much
             rule = replace(rule, episode_evidence=rule.episode_evidence * len(series) / _STRIP)
-        found: Floats = probabilities(logits[None], series.rr[None], series.fs, rule)[0]
+        barred = ventricular_runs(model.net, series.beat[None])
+        found: Floats = probabilities(
+            logits[None], series.rr[None], series.fs, rule, False, barred
+        )[0]
         found[evidence.noise(shapes) > model.noise_limit] = np.nan
         if len(series) < NET_SHORTEST and has_signal.sum() < SHORTEST:
             found[:] = np.nan

@@ -1,6 +1,7 @@
 """A small convolutional network that gives each interval a probability of AF (docs/model.md).
 
-It sees the lengths of the intervals and where the breaks are, and never a beat's type.
+It sees the lengths of the intervals and where the breaks are. The types of beats count for one
+thing alone: a long run of ventricular ones is not AF.
 """
 
 from collections import defaultdict
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from afwfdb.core.arrays import Bools, Floats, Ints
+from afwfdb.core.arrays import Bools, Floats, Ints, Strings
 from afwfdb.core.series import RRSeries
 from afwfdb.detectors.base import Context, Detector, check
-from afwfdb.detectors.decoding import probabilities
+from afwfdb.detectors.decoding import in_runs, probabilities
 from afwfdb.detectors.windows import earlier
 from afwfdb.formats.native.model import FEATURES, Episodes, Model, shipped_model
+from afwfdb.formats.wfdb.codes import VENTRICULAR, among
 from afwfdb.networks.forward import Planes, forward, outputs
 from afwfdb.networks.layers import UNIT
 
@@ -60,12 +62,19 @@ def features(seconds: NDArray[np.floating[Any]], joined: Bools) -> Planes:
     return np.rint(np.stack(planes, axis=-2, dtype=np.float32) * UNIT)
 
 
-def _stretches(model: Model, planes: Planes, rr: Ints, fs: float, goes_on: bool) -> Floats:
+def ventricular_runs(model: Model, types: Strings) -> Bools:
+    """Which beats the model takes for a long ventricular run. Each row is a stretch on its own."""
+    return in_runs(among(types.ravel(), VENTRICULAR).reshape(types.shape), model.ventricular_run)
+
+
+def _stretches(model: Model, planes: Planes, series: RRSeries, rows: Ints, goes_on: bool) -> Floats:
     """The probabilities for some stretches of one length, each seen as a run of its own."""
+    planes, barred = planes[:, rows].swapaxes(0, 1), ventricular_runs(model, series.beat[rows])
     count, _, length = planes.shape
     padding = np.zeros((count, FEATURES, -length % model.stride), np.float32)
     logits = forward(model.layers, np.concatenate([planes, padding], axis=2))[:, 0, :length]
-    return probabilities(logits.astype(np.int64), rr, fs, model.rule, goes_on)
+    rr = series.rr[rows]
+    return probabilities(logits.astype(np.int64), rr, series.fs, model.rule, goes_on, barred)
 
 
 def _in_blocks(model: Model, planes: Planes, series: RRSeries, delay: int) -> Floats:
@@ -78,8 +87,7 @@ def _in_blocks(model: Model, planes: Planes, series: RRSeries, delay: int) -> Fl
     for (past, length, goes_on), firsts in alike.items():
         for at in range(0, len(firsts), _BATCH):
             rows = np.add.outer(firsts[at : at + _BATCH], np.arange(length))
-            stretches = planes[:, rows].swapaxes(0, 1), series.rr[rows]
-            whole = _stretches(model, *stretches, series.fs, goes_on)
+            whole = _stretches(model, planes, series, rows, goes_on)
             found[rows[:, past : past + BLOCK]] = whole[:, past : past + BLOCK]
     return found
 
@@ -101,7 +109,7 @@ class Net(Detector):
     @property
     def context(self) -> Context:
         rule = self.model.rule
-        reach = self.model.reach + rule.reach
+        reach = max(self.model.reach, self.model.ventricular_run) + rule.reach
         if self.delay is None or self.delay >= reach:
             stride = self.model.stride
             return Context(before=reach + _LOOK_BACK, after=reach, shortest=SHORTEST, stride=stride)
@@ -124,5 +132,8 @@ class Net(Detector):
         if context.block > 1:
             return _in_blocks(model, planes, series, context.after)
         logits = outputs(model.layers, planes).astype(np.int64)
-        found: Floats = probabilities(logits, series.rr[None], series.fs, model.rule)[0]
+        barred = ventricular_runs(model, series.beat[None])
+        found: Floats = probabilities(
+            logits, series.rr[None], series.fs, model.rule, False, barred
+        )[0]
         return found

@@ -17,6 +17,7 @@ from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
 from afwfdb.ecg import FINDERS, rate
 from afwfdb.ecg.finder import CHUNK_SECONDS, Found, scan
+from afwfdb.ecg.stretches import NONE, without
 from afwfdb.ecg.typer import typed
 from afwfdb.formats.native.finder import read_finder, shipped_finder
 from afwfdb.formats.wfdb.times import elapsed
@@ -33,32 +34,39 @@ def _by_xqrs(signal: Signal, name: str) -> Iterator[Found]:
     beats = detect(signal, name)
     if not len(beats):
         raise InputError(f"{name}: found no beats in signal {signal.name}; try --signal")
-    size, none = int(CHUNK_SECONDS * signal.fs), np.zeros((0, 2), np.int64)
+    size = int(CHUNK_SECONDS * signal.fs)
     for start in range(0, signal.length, size):
         stop = min(start + size, signal.length)
         part = beats[beats.searchsorted(start) : beats.searchsorted(stop)]
-        yield Found(start, stop, part, np.zeros_like(part), np.full(len(part), np.nan), none)
+        yield Found(start, stop, part, np.zeros_like(part), np.full(len(part), np.nan), NONE)
+
+
+def _time_taken(stretches: Ints, signal: Signal, what: str) -> list[str]:
+    """A remark on some stretches, if there are any."""
+    if not len(stretches):
+        return []
+    fs, first = signal.fs, elapsed(int(stretches[0, 0]), signal.fs)
+    seconds = max(np.diff(stretches).sum() / fs, 0.1)
+    return [f"{seconds:.1f} s of {signal.length / fs:.1f} s {what}, the first at {first}"]
 
 
 def _noted(pieces: Iterable[Found], leads: Sequence[Signal], name: str) -> Iterator[Found]:
     """The pieces, with their progress, and at the end what was lost and what other leads gave."""
     fs, length = leads[0].fs, leads[0].length
-    lost, first, served = 0, None, np.zeros(len(leads), np.int64)
+    lost, fast, served = [NONE], [NONE], np.zeros(len(leads), np.int64)
     for piece in pieces:
-        lost += int(np.diff(piece.unreadable).sum())
-        if first is None and len(piece.unreadable):
-            first = int(piece.unreadable[0, 0])
+        lost.append(without(piece.unreadable, piece.fast))
+        fast.append(piece.fast)
         served += np.bincount(piece.lead, minlength=len(leads))
         progress(name, piece.stop / fs, length / fs)
         yield piece
-    remarks = []
-    if first is not None and served.any():
-        share = f"{max(lost / fs, 0.1):.1f} s of {length / fs:.1f} s"
-        remarks.append(f"{share} unreadable and left out, the first at {elapsed(first, fs)}")
+    remarks = _time_taken(np.vstack(fast), leads[0], "have fast, wide activity to be looked at")
+    if shows_something := bool(remarks or served.any()):
+        remarks += _time_taken(np.vstack(lost), leads[0], "unreadable and left out")
     if others := [lead.name for lead, n in zip(leads[1:], served[1:], strict=True) if n]:
         count, names = counted(int(served[1:].sum()), "beat"), ", ".join(others)
         remarks.append(f"{count} from {names}, where {leads[0].name} is unreadable")
-    if not served.any():
+    if not shows_something:
         names = ", ".join(lead.name for lead in leads)
         remarks.append(f"no beats in signal {names}; all {length / fs:.1f} s are unreadable")
     if remarks:
@@ -116,7 +124,7 @@ def series_of(pieces: Iterable[Found], fs: float) -> Iterator[RRSeries]:
 
 def intervals(leads: Sequence[Signal], name: str, finder: str | None = None) -> Iterator[RRSeries]:
     """The intervals at the first lead's frequency, in at least one piece, with their types."""
-    return series_of(typed(find(leads, name, finder), leads), leads[0].fs)
+    return series_of(typed(find(leads, name, finder), leads, shaped=False), leads[0].fs)
 
 
 def checked_signal(samples: ArrayLike, fs: float) -> Signal:

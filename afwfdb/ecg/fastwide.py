@@ -35,11 +35,13 @@ REACH = (_CORE + _SPREAD + _STEADY + _BRIDGE + 2 * WINDOW) * BLOCK_FRAMES  # fra
 class Activity:
     """For each frame, whether it is `fast` and wide, and whether it is `beatless`.
 
-    The beatless frames are the fast ones, and the noise that adjoins them.
+    The beatless frames are the fast ones, and the noise that adjoins them. A lead is `busy`
+    where it hardly rests, whatever the cause.
     """
 
     fast: Bools
     beatless: Bools
+    busy: Bools
 
 
 def are_busy(seen: Waves) -> Bools:
@@ -69,10 +71,12 @@ def _frames(windows: Bools) -> Bools:
 
 def activity(seen: Waves, rule: FastRule | None = None) -> Activity:
     """That of one lead."""
-    nothing = Activity(np.zeros_like(seen.absent), np.zeros_like(seen.absent))
-    if len(seen.absent) < WINDOW * BLOCK_FRAMES:
-        return nothing
-    if not (candidates := lasting(are_busy(seen), _CORE)).any():
+    none = np.zeros_like(seen.absent)
+    if len(none) < WINDOW * BLOCK_FRAMES:
+        return Activity(none, none, none)
+    candidates = lasting(are_busy(seen), _CORE)
+    nothing = Activity(none, none, _frames(candidates))
+    if not candidates.any():
         return nothing
     rule, shows = rule or shipped_rule(), ~lack_signal(seen)
     cores = lasting(_chances(seen, candidates & shows, rule)[FAST] > _SURE, _CORE)
@@ -81,4 +85,4 @@ def activity(seen: Waves, rule: FastRule | None = None) -> Activity:
     chances = _chances(seen, widened(cores, _SPREAD + _STEADY) & shows, rule)
     beatless = spread(cores, ~lasting(chances[BEATS] > _RETURNED, _STEADY), _SPREAD)
     fast = bridged(beatless & (chances[FAST] > chances[NOISE]), _BRIDGE)
-    return Activity(_frames(fast), _frames(fast | beatless))
+    return Activity(_frames(fast), _frames(fast | beatless), nothing.busy)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from afwfdb.core.signal import Signal
 from afwfdb.ecg.cutting import Trace
 from afwfdb.ecg.lead import Reading, read_lead
 from afwfdb.ecg.peaks import REFRACTORY, apart
-from afwfdb.ecg.stretches import common, inside, joined
+from afwfdb.ecg.stretches import NONE, common, either, inside, joined, without
 from afwfdb.formats.native.finder import FinderModel
 
 CHUNK_SECONDS = 1800.0
@@ -45,6 +45,8 @@ class Found:
         The first lead's ECG over the piece, which then need not be filtered again.
     every, types
         For each beat, the ECG in every lead, as in `Shapes`, and its type. `typer.typed` adds them.
+    fast
+        The parts of the unreadable stretches that have fast, wide activity.
     """
 
     start: int
@@ -58,6 +60,7 @@ class Found:
     trace: Trace | None = None
     every: Singles | None = None
     types: Strings | None = None
+    fast: Ints = field(default_factory=NONE.copy)
 
 
 def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
@@ -70,32 +73,50 @@ def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
         np.concatenate([part.noisy for part in parts]),
         np.concatenate([part.slopes for part in parts]),
         joined(np.vstack([*(part.unreadable for part in parts), beyond])),
+        np.vstack([part.fast for part in parts]),
+        np.vstack([part.still for part in parts]),
+        np.vstack([part.busy for part in parts]),
         parts[0].trace if len(parts) == 1 else None,
     )
 
 
 def _piece(leads: Sequence[Signal], model: FinderModel, start: int, stop: int) -> Found:
+    """Each lead is asked for what those before it do not show.
+
+    Fast, wide activity in one gives way only to beats with rests between them in another. A long
+    pause in one stands unless another has beats there.
+    """
     fs, seam = leads[0].fs, int(_SEAM * leads[0].fs)
     wanted = np.array([[start - int(fs), stop + int(fs)]]).clip(0, leads[0].length)
-    parts, traces = [], []
+    parts, traces, fast, still = [], [], NONE, NONE
     for index, signal in enumerate(leads):
         ratio = signal.fs / fs
         reading = _readings(signal, model, np.rint(wanted * ratio).astype(np.int64))
-        beats = np.rint(reading.beats / ratio).astype(np.int64)
+        beats, lost, own_fast, own_still, busy = (
+            np.rint(times / ratio).astype(np.int64)
+            for times in (
+                reading.beats,
+                reading.unreadable,
+                reading.fast,
+                reading.still,
+                reading.busy,
+            )
+        )
         serves = inside(beats - seam, wanted) | inside(beats, wanted) | inside(beats + seam, wanted)
         columns = beats, np.full(len(beats), index), reading.noisy, reading.slopes
         traces.append(reading.trace)
         parts.append([column[serves] for column in (*columns, reading.beats / ratio)])
-        wanted = common(wanted, np.rint(reading.unreadable / ratio).astype(np.int64))
+        wanted = common(wanted, either(lost, common(fast, busy)))
+        fast, still = either(fast, own_fast), either(still, own_still)
         if not len(wanted):
             break
     beats, lead, noisy, slopes, exact = map(np.concatenate, zip(*parts, strict=True))
     rows = beats.argsort(kind="stable")
     rows = rows[apart(beats[rows] / fs, -1.0 * lead[rows], 0.8 * REFRACTORY)]
     rows = rows[(beats[rows] >= start) & (beats[rows] < stop) & ~inside(beats[rows], wanted)]
-    unreadable = common(wanted, np.array([[start, stop]]))
-    ecg = slopes[rows], exact[rows], traces[0]
-    return Found(start, stop, beats[rows], lead[rows], noisy[rows], unreadable, *ecg)
+    unreadable = without(common(wanted, np.array([[start, stop]])), without(still, fast))
+    found = beats[rows], lead[rows], noisy[rows], unreadable, slopes[rows], exact[rows], traces[0]
+    return Found(start, stop, *found, fast=common(fast, unreadable))
 
 
 def scan(leads: Sequence[Signal], model: FinderModel) -> Iterator[Found]:

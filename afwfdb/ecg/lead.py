@@ -11,7 +11,7 @@ import numpy as np
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
-from afwfdb.ecg import alignment, calibration, peaks, readable, standstill, waves
+from afwfdb.ecg import alignment, calibration, fastwide, pauses, peaks, readable, standstill, waves
 from afwfdb.ecg.cutting import Trace, cut
 from afwfdb.ecg.stretches import common, inside, joined, mask_of, runs
 from afwfdb.ecg.waves import BLOCK_FRAMES, FRAME, Waves
@@ -35,7 +35,11 @@ class Reading:
     slopes
         Beats × slopes: the ECG around each.
     unreadable
-        Rows of a start and a stop.
+        Rows of a start and a stop, like the next three.
+    fast, still
+        The parts of those with fast, wide activity, and those that look like a long pause.
+    busy
+        Where the lead hardly rests.
     trace
         The ECG of the whole part, if it was read at once.
     """
@@ -44,6 +48,9 @@ class Reading:
     noisy: Floats
     slopes: Singles
     unreadable: Ints
+    fast: Ints
+    still: Ints
+    busy: Ints
     trace: Trace | None = None
 
 
@@ -79,27 +86,36 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     """The reading of the samples from `start` up to `stop`."""
     block, step = waves.block_samples(signal.fs), waves.samples_per_point(signal.fs)
     frames = reach(model.layers) + readable.REACH + standstill.REACH + alignment.REACH
-    margin = waves.REACH + -(-max(frames, calibration.REACH) // BLOCK_FRAMES)
+    frames = max(frames, calibration.REACH, fastwide.REACH) + pauses.REACH
+    margin = waves.REACH + -(-frames // BLOCK_FRAMES)
     first = max(start // block - margin, 0)
     last = min(-(-stop // block) + margin, -(-signal.length // block))
     seen = Waves.read(signal, first, max(last, first + 1))
+    origin, stop = first * block, min(stop, signal.length)
     if seen.absent.all():  # gaps can last for days
         scores, points, bad = np.zeros((len(OUTPUTS), 1)), np.zeros(0), seen.absent
     else:
         scores = logits(model, seen)
         points, bad = judged(seen, scores)
-        bad |= _around(
-            points[calibration.are_pulses(seen, points, signal, first * block)], len(bad)
-        )
+        is_pulse = calibration.are_pulses(seen, points, signal, origin)
+        bad |= _around(points[is_pulse], len(bad))
+    activity = fastwide.activity(seen)
+    bad = bad | activity.beatless
     # A last frame that the signal does not fill goes with the one before it.
-    if 0 < (whole := int((signal.length - first * block) / step) // FRAME) < len(bad):
+    if 0 < (whole := int((signal.length - origin) / step) // FRAME) < len(bad):
         bad[whole:] = bad[whole - 1]
-    beats = first * block + points * step
+
+    def stretches(frames: Bools) -> Ints:
+        return origin + np.ceil(runs(frames) * FRAME * step).astype(np.int64)
+
+    points = points[~inside(np.rint(origin + points * step).astype(np.int64), stretches(bad))]
+    still = pauses.still_frames(seen, points, signal, origin) & bad & ~activity.beatless
+    nearest = np.rint(origin + points * step)
+    points, part = points[(nearest >= start) & (nearest < stop)], [[start, max(start, stop)]]
     noisy = scores[NOISY].take((points // FRAME).astype(np.int64), mode="clip")
-    stretches = first * block + np.ceil(runs(bad) * FRAME * step).astype(np.int64)
-    nearest = np.rint(beats).astype(np.int64)
-    stop = min(stop, signal.length)
-    kept = (nearest >= start) & (nearest < stop) & ~inside(nearest, stretches)
-    within = common(stretches, np.array([[start, max(start, stop)]]))
+    masks = bad, activity.fast, still, activity.busy
+    lost, fast, pausing, busy = (common(stretches(mask), np.array(part)) for mask in masks)
     trace = Trace(seen.slope, first, signal.fs)
-    return Reading(beats[kept], noisy[kept], cut(trace, points[kept]), within, trace)
+    return Reading(
+        origin + points * step, noisy, cut(trace, points), lost, fast, pausing, busy, trace
+    )

@@ -4,6 +4,8 @@ import numpy as np
 
 from afwfdb.core.arrays import Bools, Ints
 
+NONE: Ints = np.zeros((0, 2), np.int64)
+
 
 def runs(mask: Bools, shortest: float = 1) -> Ints:
     """Each run of true values that is long enough."""
@@ -54,8 +56,25 @@ def joined(stretches: Ints) -> Ints:
     return edges[~touches].reshape(-1, 2)
 
 
+def _parts(one: Ints, other: Ints) -> Ints:
+    """The stretches from each edge of two lists to the next."""
+    edges = np.unique(np.append(one, other))
+    return np.stack([edges[:-1], edges[1:]], axis=1)
+
+
 def common(one: Ints, other: Ints) -> Ints:
     """What lies in both of two lists of stretches."""
-    edges = np.sort(np.append(one, other))
-    parts = np.stack([edges[:-1], edges[1:]], axis=1)
-    return parts[inside(edges[:-1], one) & inside(edges[:-1], other) & (np.diff(edges) > 0)]
+    parts = _parts(one, other)
+    return parts[inside(parts[:, 0], one) & inside(parts[:, 0], other)]
+
+
+def either(one: Ints, other: Ints) -> Ints:
+    """What lies in one of them at least."""
+    parts = _parts(one, other)
+    return joined(parts[inside(parts[:, 0], one) | inside(parts[:, 0], other)])
+
+
+def without(one: Ints, other: Ints) -> Ints:
+    """What lies in the first of them alone."""
+    parts = _parts(one, other)
+    return parts[inside(parts[:, 0], one) & ~inside(parts[:, 0], other)]

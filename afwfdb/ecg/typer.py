@@ -76,25 +76,28 @@ class _Beats:
         return types_of(model, self.seen, np.append(np.nan, seconds))
 
 
-def _looked_at(pieces: Iterable[Found], leads: Sequence[Signal]) -> Iterator[tuple[Found, _Beats]]:
-    """Each piece with `every`, and what the typer needs of it."""
+def _looked_at(
+    pieces: Iterable[Found], leads: Sequence[Signal], shaped: bool
+) -> Iterator[tuple[Found, _Beats]]:
+    """Each piece, with `every` if it is to be `shaped`, and what the typer needs of it."""
     breaks = 0
     for piece in pieces:
         every, seen = [], []
         for trace, points in places.of_found(piece, leads):
-            every.append(cut(trace, points))
+            every += [cut(trace, points)] if shaped else []
             seen.append(outlines.outline(trace.slope, points))
         passed = breaks + piece.unreadable[:, 0].searchsorted(piece.beats)
         breaks += len(piece.unreadable)
         beats = _Beats(piece.beats, passed, np.stack(seen))
-        yield replace(piece, trace=None, every=np.stack(every, axis=1)), beats
+        yield replace(piece, trace=None, every=np.stack(every, axis=1) if shaped else None), beats
 
 
-def typed(
-    pieces: Iterable[Found], leads: Sequence[Signal], model: TyperModel | None = None
-) -> Iterator[Found]:
-    """The same pieces, with `every` and `types`. Each waits for the beats that can change it."""
-    weights = model or shipped_typer()
+def typed(pieces: Iterable[Found], leads: Sequence[Signal], shaped: bool = True) -> Iterator[Found]:
+    """The same pieces with `types`, and if `shaped` with `every`.
+
+    Each waits for the beats that can change it.
+    """
+    weights = shipped_typer()
     waiting: deque[Found] = deque()
     held: _Beats | None = None
     done = 0  # of the beats that are held
@@ -110,7 +113,7 @@ def typed(
         held, done = held[max(stop - _CONTEXT, 0) :], min(stop, _CONTEXT)
         return replace(piece, types=types)
 
-    for piece, beats in _looked_at(pieces, leads):
+    for piece, beats in _looked_at(pieces, leads, shaped):
         waiting.append(piece)
         held = beats if held is None else held + beats
         while waiting and len(held.time) - done - len(waiting[0].beats) >= _CONTEXT:

@@ -26,6 +26,8 @@ class Recording:
         Whether the intervals come from its ECG, rather than from a file.
     record
         Its other files, if it is a WFDB record.
+    fast
+        The start and stop of each stretch of fast, wide activity, once its beats have been found.
 
     `find_shaped` is given if the beats are found in its ECG. It finds them anew, with their shapes.
     """
@@ -37,7 +39,9 @@ class Recording:
         leads: Callable[[], Sequence[Signal]] = tuple,
         record: Record | None = None,
         find_shaped: Callable[[], Iterable[RRSeries]] | None = None,
+        fast: Sequence[tuple[int, int]] = (),
     ) -> None:
+        self.fast = fast
         self.name, self.finds_beats, self.record = name, find_shaped is not None, record
         self._pieces, self._leads, self._find_shaped = iter(pieces), leads, find_shaped
         self._whole: RRSeries | Decisions | None = None

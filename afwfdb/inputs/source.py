@@ -11,6 +11,7 @@ from afwfdb.core.notes import note
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
 from afwfdb.ecg import FINDERS
+from afwfdb.ecg.search import Search
 from afwfdb.formats.content import Content
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.wfdb import convert
@@ -74,12 +75,12 @@ class Source:
             if self.finder:
                 raise UsageError(f"--finder is for an ECG, but {name} holds intervals")
             return Recording(record, map(self._part, content.pieces))
+        search = Search(content.leads, content.about.get("record", name), self.finder)
 
         def found(shaped: bool = True) -> Iterator[RRSeries]:
-            shown = content.about.get("record", name)
-            return map(self.span.of, self._found(content.leads, content.about, shown, shaped))
+            return map(self.span.of, self._found(search, content.about, shaped))
 
-        return Recording(record, found(shaped=False), lambda: content.leads, find_shaped=found)
+        return Recording(record, found(False), lambda: content.leads, None, found, search.fast)
 
     def of_record(self, name: str) -> Recording:
         """The recording of a WFDB record."""
@@ -93,8 +94,9 @@ class Source:
         from afwfdb.inputs.signals import open_leads
 
         leads = open_leads(record, self.signal)
-        found = partial(self._found_in, record, leads)
-        return Recording(record.name, found(shaped=False), lambda: leads, record, found)
+        search = Search(leads, record.name, self.finder)
+        found = partial(self._found_in, record, search)
+        return Recording(record.name, found(False), lambda: leads, record, found, search.fast)
 
     def refuse_text_options(self) -> None:
         """Refuse the options that mean nothing for a WFDB record."""
@@ -106,19 +108,11 @@ class Source:
     def _part(self, piece: RRSeries | Decisions) -> RRSeries | Decisions:
         return piece[self.span.rows(piece.series if isinstance(piece, Decisions) else piece)]
 
-    def _found(
-        self, leads: Sequence[Signal], about: Mapping[str, str], name: str, shaped: bool
-    ) -> Iterator[RRSeries]:
-        from afwfdb.ecg.beats import find, series_of
-        from afwfdb.ecg.shapes import of_found
-        from afwfdb.ecg.typer import typed
-
-        first = leads[0]
-        alike = [lead for lead in leads if (lead.fs, lead.length) == (first.fs, first.length)]
+    def _found(self, search: Search, about: Mapping[str, str], shaped: bool) -> Iterator[RRSeries]:
+        first = search.leads[0]
         about = {"qrs": first.name, **about, "finder": os.path.basename(self.finder or FINDERS[0])}
         about |= {"length": str(first.length)} if self.span == Span() else {}
-        found = typed(find(alike, name, self.finder), leads)
-        for piece in of_found(found, first) if shaped else series_of(found, first.fs):
+        for piece in search.intervals(shaped):
             yield replace(piece, about={**about, **piece.about})
 
     def _beside(self, record: Record) -> Sequence[Signal]:
@@ -134,10 +128,8 @@ class Source:
     def _annotated(self, record: Record, annotator: str) -> Iterator[RRSeries]:
         yield from self._labelled(record, [record.beats(annotator)], annotator)
 
-    def _found_in(
-        self, record: Record, leads: Sequence[Signal], shaped: bool = True
-    ) -> Iterator[RRSeries]:
-        pieces = self._found(leads, {}, record.name, shaped)
+    def _found_in(self, record: Record, search: Search, shaped: bool = True) -> Iterator[RRSeries]:
+        pieces = self._found(search, {}, shaped)
         if not shaped:
             pieces = iter([RRSeries.join(list(pieces))])
         yield from self._labelled(record, (record.described(p, dict(p.about)) for p in pieces))

@@ -76,11 +76,13 @@ class Assembly:
         elif record := context.record_of(series):
             report = self._part_of(report, record)
         if recording.finds_beats:
-            report = replace(
-                report, length=recording.leads[0].length, leads=lambda: recording.leads
-            )
-        elif (length := series.about.get("length", "")).isdecimal() and len(length) < 16:
-            report = replace(report, length=int(length))
+            fast = None if series.about.get("finder") == "xqrs" else recording.fast
+            length = recording.leads[0].length
+            report = replace(report, length=length, leads=lambda: recording.leads, fast=fast)
+        elif (stated := series.about.get("length", "")).isdecimal() and len(stated) < 16:
+            report = replace(report, length=int(stated))
+        if recording.finds_beats or series.about.get("method") == "ecg":
+            report = replace(report, leads_used=[lead.name for lead in recording.leads])
         return self._finished(report, record, context.carried_reference(report, record))
 
     def _of_record(self, record: Record, rhythm: Rhythm, beats: RRSeries | None) -> Report:

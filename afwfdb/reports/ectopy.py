@@ -73,15 +73,19 @@ class Ectopy:
         first = np.flatnonzero(~continues[is_ectopic])
         return cls(times[is_ectopic], first, np.diff(first, append=is_ectopic.sum()))
 
+    def _starts(self, groups: Bools) -> Ints:
+        starts: Ints = self.times[self.first[groups]]
+        return starts
+
     @property
     def couplets(self) -> Ints:
         """When each starts."""
-        return self.times.take(self.first[self.size == COUPLET])
+        return self._starts(self.size == COUPLET)
 
     @property
     def runs(self) -> Ints:
         """When each starts."""
-        return self.times.take(self.first[self.size >= SHORTEST_RUN])
+        return self._starts(self.size >= SHORTEST_RUN)
 
     @property
     def longest_run(self) -> Run | None:

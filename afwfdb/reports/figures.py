@@ -148,6 +148,19 @@ def _of_types(report: Report, classes: Classes) -> Figures:
     return figures if ectopy.has_types(report.series) else dict.fromkeys(figures)
 
 
+def _fast_wide(report: Report) -> Figures:
+    spans, fs = report.fast_wide, report.fs
+    figures = {
+        "fast_wide_seconds": int(spans.length.sum()) / fs,
+        "fast_wide": _rows(
+            onset_seconds=spans.start / fs,
+            duration_seconds=spans.length / fs,
+            clock=_clocks(report, spans.start / fs),
+        ),
+    }
+    return dict.fromkeys(figures) if report.fast is None else figures
+
+
 def _by_period(report: Report, rates: Rates, classes: Classes, step: int) -> list[Figures]:
     fs = report.fs
     if not 0 < report.stop - report.start <= _MOST_PERIODS * step * fs:
@@ -194,6 +207,7 @@ def _origin(report: Report) -> Figures:
         "min_gap_seconds": origin.min_gap,
         "min_duration_seconds": origin.min_duration,
         "version": origin.version,
+        "leads": list(report.leads_used) or None,
     }
 
 
@@ -233,6 +247,7 @@ def figures_of(report: Report, reference: Report | None = None) -> Figures:
         "days": _by_period(report, rates, classes, DAY) if seconds > _BY_DAY_FROM else [],
         "origin": _origin(report),
         **_of_types(report, classes),
+        **_fast_wide(report),
     }
     figures["finding"] = words.finding(figures)
     figures["sentence"] = words.sentence(figures)
@@ -240,9 +255,9 @@ def figures_of(report: Report, reference: Report | None = None) -> Figures:
 
 
 def without_lists(figures: Figures) -> Figures:
-    """The figures without the rows of episodes, pauses, hours and days."""
+    """The figures without the rows of episodes, pauses, hours, days and fast, wide activity."""
     return {
         key: without_lists(value) if key == "reference" else value
         for key, value in figures.items()
-        if key not in ("episodes", "pauses", "hours", "days")
+        if key not in ("episodes", "pauses", "hours", "days", "fast_wide")
     }

@@ -13,6 +13,7 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.core.rhythm import Rhythm, is_af, is_unknown
 from afwfdb.core.series import MAX_GAP, RRSeries
 from afwfdb.core.signal import Signal
+from afwfdb.ecg.stretches import joined, without
 from afwfdb.formats.wfdb.times import Clock
 from afwfdb.scoring.spans import Spans
 
@@ -56,6 +57,10 @@ class Report:
         Opens the ECG.
     notes
         The remarks that were made while the recording was read.
+    fast
+        The start and stop of each stretch of fast, wide activity; None if none was sought.
+    leads_used
+        The names of the leads that the beats' types, and the method ``ecg``, rest on.
     """
 
     record: str
@@ -70,6 +75,8 @@ class Report:
     leads: Callable[[], Sequence[Signal]] = tuple
     origin: Origin = field(default_factory=Origin)
     notes: Sequence[str] = ()
+    fast: Sequence[tuple[int, int]] | None = None
+    leads_used: Sequence[str] = ()
 
     @property
     def fs(self) -> float:
@@ -128,9 +135,19 @@ class Report:
         return Spans(start, stop)
 
     @cached_property
+    def fast_wide(self) -> Spans:
+        """The time of fast, wide activity."""
+        found = joined(np.array(self.fast or (), np.int64).reshape(-1, 2))
+        spans = Spans(*found.T).within(self.start, self.stop)
+        return spans[spans.length > 0]
+
+    @cached_property
     def unreadable(self) -> Spans:
-        """The rest of the time."""
-        return self.outside(self.readable)
+        """The time that is neither of those two, nor the wait between such activity and a beat."""
+        lost, fast = self.outside(self.readable), self.fast_wide
+        rest = without(*(np.column_stack([spans.start, spans.stop]) for spans in (lost, fast)))
+        adjoins = np.isin(rest[:, 0], fast.stop) | np.isin(rest[:, 1], fast.start)
+        return Spans(*rest[~adjoins | (rest[:, 1] - rest[:, 0] > _EDGE * self.fs)].T)
 
     def outside(self, spans: Spans) -> Spans:
         """The reported time that some spans leave."""

@@ -59,6 +59,8 @@ def quality_rows(figures: Figures, length: Length = exact) -> list[Row]:
         ["Recording", length(total)],
         ["Unreadable", length(lost) + (f" ({share(100 * lost / total)})" if total else "")],
     ]
+    if fast := figures["fast_wide_seconds"]:
+        rows.append(["Fast, wide activity", length(fast)])
     if figures["beat_count"] is not None:
         longest = figures["longest_pause_seconds"]
         pauses = str(figures["pause_count"]) + (f", longest {longest:.2f} s" if longest else "")
@@ -112,6 +114,15 @@ def pause_rows(figures: Figures) -> list[Row]:
         times = [exact(pause["onset_seconds"]), pause["clock"] or "-"]
         ended = number(pause["ends_episode"])
         rows.append([str(index), *times, number(pause["duration_seconds"]), ended])
+    return known(rows)
+
+
+def fast_wide_rows(figures: Figures, length: Length = exact) -> list[Row]:
+    """A row for each stretch of fast, wide activity."""
+    rows = [["Fast, wide", "Onset", "Clock", "Duration"]]
+    for index, stretch in enumerate(figures["fast_wide"], 1):
+        times = [exact(stretch["onset_seconds"]), stretch["clock"] or "-"]
+        rows.append([str(index), *times, length(stretch["duration_seconds"])])
     return known(rows)
 
 
@@ -179,6 +190,10 @@ def origin_rows(figures: Figures) -> list[Row]:
         ["Labels", origin["labels"] and f"annotator {origin['labels']}"],
         ["Beats from", origin["beats_from"] and f"annotator {origin['beats_from']}"],
         ["Lead", origin["lead"]],
+        [
+            "Leads used",
+            origin["leads"] not in (None, [origin["lead"]]) and ", ".join(origin["leads"]),
+        ],
         ["Method", origin["method"] or (not origin["labels"] and "not named by the input")],
         ["Threshold", threshold is not None and f"{side}{threshold:g}"],
         ["Model", origin["model"]],
@@ -192,7 +207,7 @@ def origin_rows(figures: Figures) -> list[Row]:
 def overview_rows(reports: Sequence[Figures]) -> list[Row]:
     """A row for each recording. Those that share a name are told apart by their input."""
     heading = ["Record", "Finding", "Burden", "Episodes", "Longest", "Length", "Unreadable"]
-    rows = [[*heading, "Rate (/min)", "Pauses", "Start", "V beats", "S beats"]]
+    rows = [[*heading, "Rate (/min)", "Pauses", "Start", "V beats", "S beats", "Fast, wide"]]
     uses = Counter(figures["record"] for figures in reports)
     for figures in reports:
         name = figures["record"] if uses[figures["record"]] == 1 else figures["origin"]["input"]
@@ -211,4 +226,5 @@ def _overview(figures: Figures) -> Row:
         number(figures["pause_count"] if rate else None),
         moment(figures, 0) if figures["start"] else "-",
         *(number(figures[f"{name}_beat_count"]) for name in CODES),
+        lasting(figures["fast_wide_seconds"] or None),
     ]

@@ -39,6 +39,8 @@ def _beats(figures: Figures) -> Iterator[str]:
         yield aligned(tables.rate_rows(figures)) + line
     if figures.get("pauses"):
         yield aligned(tables.pause_rows(figures), left=0)
+    if figures.get("fast_wide"):
+        yield aligned(tables.fast_wide_rows(figures), left=0)
 
 
 def _ectopy(figures: Figures) -> Iterator[str]:
@@ -92,10 +94,12 @@ def tsv_rows(reports: Sequence[Figures], episodes: bool) -> list[Row]:
     """
     keys = f"{_SUMMARY} {_EPISODE * episodes} {_DETAILS} {'mean_score' * episodes}".split()
     keys += [*tables.ECTOPIC_COUNTS, *_LONGEST_RUNS, "unclassified_beat_count"]
+    keys += ["fast_wide_seconds", "leads"]
     rows = [keys]
     for figures in reports:
         rate = figures["heart_rate"]
         flat = figures | figures["origin"]
+        flat["leads"] = flat["leads"] and ",".join(flat["leads"])
         flat |= {name: rate and rate[part][key] for name, (part, key) in _RATES.items()}
         flat |= {name: flat[key] and flat[key]["beat_count"] for name, key in _LONGEST_RUNS.items()}
         for episode in (episodes and figures["episodes"]) or [{}]:

@@ -67,7 +67,14 @@ def _judged(figures: Figures) -> float:
 
 
 def sentence(figures: Figures) -> str:
-    """The finding, the burden and the unreadable time, in plain words."""
+    """The finding, the burden and the unreadable time, and then what needs a look."""
+    if not (fast := figures["fast_wide_seconds"]):
+        return _finding_in_words(figures)
+    look = f"Look at the {lasting(fast)} of fast, wide activity, which was not judged."
+    return f"{_finding_in_words(figures)} {look}"
+
+
+def _finding_in_words(figures: Figures) -> str:
     labels, total = figures["origin"]["labels"], figures["recording_seconds"]
     where = f" in the labels of {labels}" if labels else ""
     if figures["finding"] == UNREADABLE:
@@ -76,6 +83,8 @@ def sentence(figures: Figures) -> str:
         part += f" of {lasting(total)}" if total >= 1 else " of it"
         if labels:
             return f"Not enough labelled signal: {part} is readable and has a rhythm in {labels}."
+        if (figures["fast_wide_seconds"] or 0) > figures["unreadable_seconds"]:
+            return f"Too few beats to judge: {part} could be judged."
         return f"Not enough readable signal: {part} could be judged."
     analysed = f"{lasting(figures['analysed_seconds'])} analysed{_afterword(figures)}"
     if figures["finding"] == NO_AF:

@@ -63,7 +63,8 @@ _RULES = {1: Evidence, 2: Episodes}  # by version
 class Model:
     """Layers, the threshold of AF, and the `rule` that turns their logits into probabilities.
 
-    That is `episodes`, or without it the `Evidence` of the three fields of version 1.
+    That is `episodes`, or without it the `Evidence` of the three fields of version 1. So many
+    ventricular beats in a row as `ventricular_run` are never AF; with 0, types do not count.
     """
 
     layers: tuple[Layer, ...]
@@ -73,6 +74,7 @@ class Model:
     margin: float = 0.0
     training: Mapping[str, Any] = field(default_factory=dict)
     episodes: Episodes | None = None
+    ventricular_run: int = 0
 
     @cached_property
     def rule(self) -> Evidence | Episodes:
@@ -93,7 +95,8 @@ class Model:
 def dumps(model: Model) -> bytes:
     """The bytes of a model file, of the version that has its rule."""
     (version,) = (number for number, kind in _RULES.items() if isinstance(model.rule, kind))
-    body = {"threshold": model.threshold, **asdict(model.rule), "training": model.training}
+    run = {"ventricular_run": model.ventricular_run} if model.ventricular_run else {}
+    body = {"threshold": model.threshold, **asdict(model.rule), **run, "training": model.training}
     return documents.dumps("model", version, {**body, "layers": encode(model.layers)}, indent=1)
 
 
@@ -115,7 +118,8 @@ def loads(data: bytes, name: str) -> Model:
         require(spacings(layers)[-1] == 1, "it does not end in one score for each interval")
         threshold = float(document["threshold"])
         require(0 <= threshold <= 1, "its threshold is impossible")
-        model = Model(layers, threshold, training=document["training"], **_rule(document))
+        run, training = whole(document.get("ventricular_run", 0), 0, 100), document["training"]
+        model = Model(layers, threshold, training=training, ventricular_run=run, **_rule(document))
         require(model.reach <= limits.WINDOW, "it looks too far")
         return model
 

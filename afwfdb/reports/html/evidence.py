@@ -20,6 +20,7 @@ from afwfdb.reports.words import Figures
 LONGEST, LEAST_CERTAIN = 10, 6  # the episodes shown, of more than both together
 _BEFORE = 4  # seconds of the other rhythm in the strip of an onset or end
 _MOST_ROWS = 5
+_MOST_FAST = 3  # stretches of fast, wide activity that are shown
 _KEY = (
     "Above each trace, a tick marks each beat, with its type if it has one other than N: red is "
     "ventricular, and green supraventricular. The numbers are intervals in ms. Amber is AF, and "
@@ -71,6 +72,15 @@ class Evidence:
         """All of a short recording."""
         strip = paper.strip(self.rates.report, self.leads, *self._bounds, "The whole recording")
         return markup.section("ECG", f'<div id="ecg">{strip}</div>', self._key())
+
+    def fast_wide(self) -> Iterator[str]:
+        """The start of the longest stretches of fast, wide activity."""
+        stretches = sorted(self.figures["fast_wide"], key=lambda one: -one["duration_seconds"])
+        shown = sorted(stretches[:_MOST_FAST], key=lambda one: one["onset_seconds"])
+        for stretch in shown if self.leads and not self.is_whole else ():
+            start, length = stretch["onset_seconds"], stretch["duration_seconds"]
+            title = f"Fast, wide activity: {words.lasting(length)} from {self._at(start)}"
+            yield self._strip(start - _BEFORE, 2, title)
 
     def sections(self) -> Iterator[str]:
         """The chosen episodes, and then the other events."""

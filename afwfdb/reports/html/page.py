@@ -26,6 +26,10 @@ _ODD_RATE = "A mean rate of {:.0f}/min is rare: the sampling rate of {:g} Hz may
 _PALE = " Amber is paler where AF fills only a part of the time."
 _LETTERS = "V is ventricular, and S supraventricular."
 _MOST_NOTES = 20
+_FAST_WIDE = (
+    "Here the trace swings fast and wide, with no beats to judge. A ventricular rhythm can look "
+    "like this, and so can movement. It is not counted as AF or as unreadable: look at the strips."
+)
 _NO_ECG = "No ECG was at hand, so there are no strips. Give afreport the ECG to get them."
 
 
@@ -149,6 +153,12 @@ def _reference(figures: Figures) -> str:
     return section("Reference episodes", f"<p>{markup.text(said)}</p>", *listed)
 
 
+def _fast_wide(figures: Figures, evidence: Evidence) -> str:
+    rows = _timed(tables.fast_wide_rows(figures, lasting))
+    listed = table(rows) if len(rows) <= _OPEN_ROWS else _all(rows, "stretches")
+    return section("Fast, wide activity", remark(_FAST_WIDE), listed, *evidence.fast_wide())
+
+
 def _periods(figures: Figures) -> Iterator[str]:
     for key in ("days", "hours"):
         if len(periods := figures[key]) > 1:
@@ -180,6 +190,8 @@ def _parts(report: Report, reference: Report | None, figures: Figures) -> Iterat
     if report.stop > report.start:
         yield _overview(rates, reference, figures)
         yield _summary(figures)
+    if figures["fast_wide"]:
+        yield _fast_wide(figures, evidence)
     if figures["episode_count"]:
         yield _episodes(figures, evidence)
     if figures["pauses"]:

@@ -50,8 +50,10 @@ def timeline(report: Report, reference: Report | None) -> str:
         chart.bars(Spans(np.array([report.start]), np.array([report.stop])), "other", *place)
         chart.cover(_unjudged(track), "lost", *place)
         chart.cover(track.episodes, kind, *place)
+    chart.cover(report.fast_wide, "fast", -0.92, -0.08)
     keys = [("af", "AF"), *([("reference", "Reference AF")] if reference else [])]
     keys += [("other", "Other rhythm"), ("lost", "Not judged")]
+    keys += [("fast", "Fast, wide")] * bool(len(report.fast_wide))
     return chart.markup("Timeline", "timeline", keys)
 
 

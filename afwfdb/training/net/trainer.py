@@ -23,6 +23,7 @@ from afwfdb.training.overlap import overlaps
 STEPS, ADAPTING_STEPS, DISTILLING_STEPS = 30_000, 2000, 12_000
 # Chosen on held-out patients (docs/model.md).
 RULE = Episodes(shortest=2.0, episode_evidence=8.0, episode_span=32, gap_evidence=70.0, gap_span=64)
+VENTRICULAR_RUN = 8  # beats; in AF, shorter runs of wide beats are often conducted ones
 
 
 def _tapes(job: Job) -> tuple[list[Tape], list[Tape]]:
@@ -96,7 +97,8 @@ def _model(job: Job, tapes: Sequence[Tape], other: Model, teachers: Sequence[Mod
     if job.adapt:
         training["adapted from"] = _history(other)
         return model_file.dumps(replace(other, layers=layers, training=training))
-    return model_file.dumps(Model(layers, 0.5, training=training, episodes=RULE))
+    model = Model(layers, 0.5, training=training, episodes=RULE, ventricular_run=VENTRICULAR_RUN)
+    return model_file.dumps(model)
 
 
 def train(job: Job) -> Trained:

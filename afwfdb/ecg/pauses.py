@@ -1,0 +1,58 @@
+"""Tells a long pause from a lost signal.
+
+After some seconds without a complex the scale has shrunk to the noise, and the network calls that
+unreadable. On the scale of the beats around it, a connected lead lies still: it does not jump, hum
+or stick at one value.
+"""
+
+import numpy as np
+
+from afwfdb.core.arrays import Bools, Floats
+from afwfdb.core.signal import Signal
+from afwfdb.ecg.stretches import lasting
+from afwfdb.ecg.waves import FRAME, FRAME_RATE, RATE, Waves, samples_per_point
+
+_SHORTEST, _LONGEST = 4 * RATE, 34 * RATE  # points from beat to beat
+_AFTER, _BEFORE = round(0.55 * RATE), round(0.12 * RATE)  # points that belong to the two beats
+_BESIDE = RATE  # points outside the pause that show the size of a beat
+_STUCK = 3 * FRAME_RATE // 2  # frames
+_STEEPEST, _SWING, _OFFSET = 0.3, 0.45, 1.5  # against the slope and the height of a complex
+REACH = (_LONGEST + _BESIDE) // FRAME + 1  # frames
+
+
+def _is_still(seen: Waves, start: int, stop: int) -> bool:
+    """Whether nothing between two beats is steep, missing or stuck."""
+    frames = slice((start + _AFTER) // FRAME, (stop - _BEFORE) // FRAME)
+    if seen.absent[frames].any() or lasting(seen.flat[frames], _STUCK).any():
+        return False
+    sizes = np.abs(seen.slope)
+    beats = [sizes[max(point - _BEFORE, 0) : point + _BEFORE].max() for point in (start, stop)]
+    return bool(sizes[start + _AFTER : stop - _BEFORE].max() < _STEEPEST * min(beats))
+
+
+def _is_connected(signal: Signal, origin: int, start: int, stop: int) -> bool:
+    """Whether the samples neither hum nor lie far off the baseline, which `Waves` would hide."""
+
+    def read(first: int, last: int) -> Floats:
+        ends = (origin + round(point * samples_per_point(signal.fs)) for point in (first, last))
+        samples = signal.read(*(min(max(end, 0), signal.length) for end in ends))
+        return samples[np.isfinite(samples)]
+
+    before, inside = read(start - _BESIDE, start + _BEFORE), read(start + _AFTER, stop - _BEFORE)
+    if not len(before) or len(inside) < signal.fs:
+        return False
+    seconds, height = np.array_split(inside, int(len(inside) / signal.fs)), np.ptp(before)
+    swing = np.median([np.ptp(second) for second in seconds])
+    offset = abs(np.median(seconds[0]) - np.median(before))
+    return bool(swing < _SWING * height and offset < _OFFSET * height)
+
+
+def still_frames(seen: Waves, points: Floats, signal: Signal, origin: int) -> Bools:
+    """The frames of each long pause between some beats. `seen` starts at the sample `origin`."""
+    still, whole = np.zeros_like(seen.absent), np.rint(points).astype(np.int64).clip(0)
+    intervals = np.diff(whole)
+    for row in np.flatnonzero((intervals >= _SHORTEST) & (intervals <= _LONGEST)):
+        start, stop = int(whole[row]), min(int(whole[row + 1]), len(seen.slope) - 1)
+        if _is_still(seen, start, stop) and _is_connected(signal, origin, start, stop):
+            still[start // FRAME : stop // FRAME + 1] = True
+    return still
