@@ -62,7 +62,7 @@ def _whole_episodes(logits: Ints, rr: Ints, fs: float, rule: Episodes, goes_on: 
 
 
 def in_runs(is_ventricular: Bools, length: int) -> Bools:
-    """Which beats lie in a run of `length` ventricular ones, of which one may be of another type."""
+    """Which beats lie in a run of `length` ventricular ones. One inside may be of another type."""
     if not 0 < length <= is_ventricular.shape[-1] or is_ventricular.sum() < length - 1:
         return np.zeros_like(is_ventricular)
     starts = sliding_window_view(is_ventricular, length, axis=-1).sum(-1) >= length - 1

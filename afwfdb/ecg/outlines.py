@@ -73,7 +73,7 @@ class Sight:
     Attributes
     ----------
     own
-        The beat's outline, compressed, and the way up in which the usual complex is mostly positive.
+        The beat's outline, compressed, and turned so that the usual complex points up.
     less_near, less_far
         That, less the usual outline within `NEAR` and `FAR` beats.
     from_near, from_far, from_previous, from_next

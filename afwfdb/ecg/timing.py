@@ -118,7 +118,7 @@ def _next(values: Floats) -> Floats:
 
 
 def lateness(against_wide: Floats) -> Wholes:
-    """How much each beat counts towards the usual one. Ectopic beats are early, and count little."""
+    """How much each beat counts towards the usual one. Early ones count little."""
     weights = np.exp(_LATE_POWER * against_wide.clip(*_LATENESS)) * _LATE_UNIT
     whole: Wholes = np.rint(weights).astype(np.int32)
     return whole

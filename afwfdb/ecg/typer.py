@@ -58,7 +58,7 @@ def types_of(model: TyperModel, seen: Singles, seconds: Floats) -> Strings:
 
 @dataclass(frozen=True, eq=False)
 class _Beats:
-    """Consecutive beats: their samples, the unreadable stretches before each, and their outlines."""
+    """Consecutive beats: their samples, the number of breaks before each, and their outlines."""
 
     time: Ints
     breaks: Ints

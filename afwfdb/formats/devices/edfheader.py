@@ -90,7 +90,7 @@ def _channels(table: bytes, signals: int, seconds: float) -> tuple[Channel, ...]
         starts = range(place, place + width * signals, width)
         columns.append([decoded(table[at : at + width].strip(b" \0")) for at in starts])
         place += width * signals
-    channels, first = [], 0
+    channels, first = list[Channel](), 0
     for label, _, unit, *ranges, _, samples in zip(*columns, strict=True):
         if not 0 <= (count := _number(samples)) < 1e8:
             raise ValueError(f"signal {len(channels)} has an impossible number of samples")
