@@ -169,22 +169,23 @@ def detect(
 def detect_ecg(
     samples: ArrayLike, fs: float, *, finder: str | None = None, **options: Any
 ) -> Decisions:
-    """Find the beats in one lead of an ECG, and decide on each by the method ``ecg``.
+    """Find the beats in an ECG, and decide on each by the method ``ecg``.
 
     Parameters
     ----------
     samples, fs, finder
-        As in `find_beats`.
+        As in `find_beats`, but the samples may also be a matrix of leads, either way round.
     options
         The keywords of `detect`, such as `threshold`, `model` and `min_duration`.
 
     Returns
     -------
-    Decisions whose times are sample numbers. Unreadable stretches have no intervals.
+    Decisions whose times are sample numbers, and whose series has the type of each beat.
+    Unreadable stretches have no intervals.
     """
-    from afwfdb.ecg.beats import checked_signal
+    from afwfdb.ecg.beats import checked_leads
 
-    content = Content({}, leads=[checked_signal(samples, fs)])
+    content = Content({}, leads=checked_leads(samples, fs))
     return detect(Source(finder=finder).of_content(content, "the ECG"), ECG, **options)
 
 

@@ -9,14 +9,12 @@ import afwfdb
 from tests.helpers import ROOT, rows
 
 SHARED = Path(os.environ.get("AFWFDB_SHARED", ROOT.parent / "shared"))
-# Filtered ECGs and folded hum, which `ecg` gets wrong (docs/ecg.md).
-FILTERED = ("af-highpass", "af-fir", "sinus-hum")
 
 
 def cases(folder):
     table = SHARED / folder / "cases.tsv"
     lines = table.read_text().splitlines()[1:] if table.exists() else []
-    return [line.split("\t") for line in lines if not line.startswith(FILTERED)]
+    return [line.split("\t") for line in lines]
 
 
 CASES = cases("inputs")
@@ -37,6 +35,10 @@ def test_case(sh, shared, folder, file, options, result):
         sh(f"afreport {given} --html page.html")
         assert "</html>" in Path("page.html").read_text()
         return
+    if kind in ("af", "no-af"):
+        (report,) = sh.json(f"afreport {given} --json")["records"]
+        assert report["finding"] == kind.replace("-", "_")
+        return
     text = sh(f"rr2dat {given} | tee rr.txt")
     if kind == "warn":
         assert expected[0] in sh.err
@@ -47,6 +49,11 @@ def test_case(sh, shared, folder, file, options, result):
     else:
         first = [round(1000 * float(row[0])) for row in rows(text)[:3]]
         assert [len(rows(text)), *first] == list(map(int, expected))
+
+
+def test_sheets_whose_names_collide_are_two_recordings(shared):
+    first, second = afwfdb.read(shared / "field" / "sheet-names-collide.xlsx")
+    assert first.name != second.name
 
 
 # These come from AF in mitdb 202, and the others from its sinus rhythm.

@@ -16,7 +16,7 @@ from afwfdb.core.decisions import UNKNOWN, Decisions
 from afwfdb.core.rhythm import is_af
 from afwfdb.core.series import RRSeries
 from afwfdb.detectors import ecg as method
-from afwfdb.detectors import make_detector
+from afwfdb.detectors import make_detector, traits
 from afwfdb.ecg import finder, places, shapes
 from afwfdb.formats.native import ecgmodel
 from afwfdb.formats.wfdb import convert, mit
@@ -98,7 +98,7 @@ def test_pieces_never_show(holter, monkeypatch):
     monkeypatch.setattr(finder, "CHUNK_SECONDS", 97.0)
     monkeypatch.setattr(places, "_PART", 9001)
     monkeypatch.setattr(method, "_BATCH", 0)
-    monkeypatch.setattr(method, "_TILE", 77)
+    monkeypatch.setattr(traits, "_TILE", 77)
     assert np.array_equal(afwfdb.detect_ecg(samples, series.fs).score, whole.score)
     pieces = cut(shaped(samples, series), [5, 700, 701, 1000, 1234, 1400])
     assert np.array_equal(decided(pieces).score, marked.score)
@@ -222,7 +222,7 @@ def test_adapting_to_ones_own_records(sh):
     table = sh("aftrain -m ecg --adapt --steps 4 -R RECORDS -a atr -o mine.json")
     assert "Shipped Se" in table and rows(table)[1][0] == "p1"
     ours, theirs = afwfdb.read_model("mine.json"), ecgmodel.shipped_ecg_model()
-    assert not np.array_equal(*(model.members[1].shape[0].bias for model in (ours, theirs)))
+    assert not np.array_equal(*(model.members[-1].shape[0].bias for model in (ours, theirs)))
 
 
 def test_accuracy_on_strips(ecg):
@@ -232,7 +232,9 @@ def test_accuracy_on_strips(ecg):
     wrong = {name: sum(v.is_af != (v.label == "A") for v in found[name]) for name in found}
     assert wrong["ecg"] <= min(wrong["net"], 12), wrong
     assert sum(not v.is_judged for v in found["ecg"] if v.label != "~") <= 10
-    resting = ecg_strips.judged(list(ecg_strips.resting(folder / "ludb", "ii")))["ecg"]
+    resting = ecg_strips.judged(
+        ecg_strips.resting(ecg_strips.resting_labels(folder / "ludb"), "ii")
+    )["ecg"]
     assert all(v.is_judged for v in resting)
     assert sum(v.is_af != (v.label == "A") for v in resting if v.label != "AFL") <= 2
 

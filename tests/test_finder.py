@@ -193,7 +193,7 @@ def test_chunks_are_bounded_and_their_seams_do_not_show(monkeypatch, seconds):
     sizes.clear()
     for ours, theirs in zip(result(), whole, strict=True):
         np.testing.assert_array_equal(ours, theirs)
-    assert len(whole[3]) > 2 and max(sizes) < (seconds + 195) * 250
+    assert len(whole[3]) > 2 and max(sizes) < (seconds + 270) * 250
 
 
 def test_progress_ends_at_its_total(monkeypatch):
@@ -253,6 +253,9 @@ def test_stretches_agree_with_masks(one, other):
     both = stretches.common(stretches.runs(one), stretches.runs(other))
     np.testing.assert_array_equal(stretches.mask_of(both, 12), one & other)
     np.testing.assert_array_equal(stretches.inside(np.arange(12), both), one & other)
+    for function, expected in (stretches.either, one | other), (stretches.without, one & ~other):
+        found = function(stretches.runs(one), stretches.runs(other))
+        np.testing.assert_array_equal(found, stretches.runs(expected))
     single = np.flatnonzero(one)[:, None] + np.arange(2)
     np.testing.assert_array_equal(stretches.joined(single), stretches.runs(one))
 

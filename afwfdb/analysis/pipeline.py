@@ -1,8 +1,10 @@
 """One record from intervals to output: detector → episodes → stream or annotation file."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
+
+import numpy as np
 
 from afwfdb.analysis.detection import Detection
 from afwfdb.analysis.episodes import rhythm_changes, to_rhythm, with_unread_end
@@ -14,6 +16,13 @@ from afwfdb.formats.native import rrstream
 from afwfdb.formats.wfdb import convert, rhythmstream
 from afwfdb.inputs.path import output_name
 from afwfdb.inputs.recording import Recording, collect
+
+
+def _beats(pieces: Iterable[Decisions], are_found: bool) -> RRSeries:
+    """The beats of an annotation file. In AF none is early, so there an S of ours is an N."""
+    whole = Decisions.join(list(pieces))
+    is_mistyped = are_found & whole.af & (whole.series.beat == "S")
+    return replace(whole.series, beat=np.where(is_mistyped, "N", whole.series.beat))
 
 
 @dataclass(frozen=True)
@@ -44,7 +53,7 @@ class Pipeline:
             if self.beats or self.scores:
                 decisions = collect(decisions, first.record)
             rhythm = to_rhythm(decisions)
-            beats = RRSeries.join([piece.series for piece in decisions]) if self.beats else None
+            beats = _beats(decisions, recording.finds_beats) if self.beats else None
             marks = convert.from_rhythm(rhythm, beats)
             write_annotations(marks, self.folder, self.annotator, first.about, self.inputs)
         if self.scores:

@@ -97,9 +97,13 @@ class Evidence:
         means, atrial = sums // len(model.members), atrial // len(model.members)
         return cls(logits.astype(np.int64), means[CORRECTION], atrial, means[NOISY])
 
-    def noise(self, shapes: Shapes) -> Floats:
-        """The mean logit of noise around each beat; -inf if the beat is from a file."""
+    def noise(self, shapes: Shapes, leads: Ints | int = 1) -> Floats:
+        """The mean logit of noise around each beat; -inf if the beat is from a file.
+
+        The finder saw one lead. Where more `leads` are read, it cannot overrule the others.
+        """
         finder = np.rint(np.nan_to_num(shapes.noisy) * UNIT).astype(np.int64)
+        finder = np.where(np.greater(leads, 1), np.minimum(finder, self.noisy), finder)
         mean = _means(self.noisy + finder, _NOISE_SPAN) / (2 * UNIT)
         return np.where(np.isnan(shapes.noisy), -np.inf, mean)
 
@@ -128,7 +132,8 @@ class Ecg(Detector):
 
     def weigh(self, series: RRSeries, shapes: Shapes, evidence: Evidence) -> Floats:
         """The probabilities that some evidence comes to; NaN where noise forbids any."""
-        model, has_signal = self.model, _read(self.model, shapes).any((0, 2))
+        model, leads = self.model, _read(self.model, shapes).any(2).sum(0)
+        has_signal = leads > 0
         terms = evidence.net, evidence.correction, _means(evidence.atrial, _ATRIAL_SPAN)
         blend = sum(weight * term for weight, term in zip(model.weights, terms, strict=True))
         change = np.rint(blend + model.offset * UNIT).astype(np.int64) - evidence.net
@@ -140,7 +145,7 @@ class Ecg(Detector):
         found: Floats = probabilities(
             logits[None], series.rr[None], series.fs, rule, False, barred
         )[0]
-        found[evidence.noise(shapes) > model.noise_limit] = np.nan
+        found[evidence.noise(shapes, leads) > model.noise_limit] = np.nan
         if len(series) < NET_SHORTEST and has_signal.sum() < SHORTEST:
             found[:] = np.nan
         return found

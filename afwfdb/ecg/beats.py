@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -25,7 +27,7 @@ from afwfdb.formats.wfdb.times import elapsed
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-_LOWEST_FS = 50
+_LOWEST_FS, _MOST_LEADS = 50, 32
 
 
 def _by_xqrs(signal: Signal, name: str) -> Iterator[Found]:
@@ -143,6 +145,19 @@ def checked_signal(samples: ArrayLike, fs: float) -> Signal:
     if isinstance(samples, np.ndarray) and np.any(mask := getattr(samples, "mask", False)):
         held = np.where(np.ravel(mask), np.nan, held)
     return Signal.of(held, float(fs))
+
+
+def checked_leads(samples: ArrayLike, fs: float) -> list[Signal]:
+    """The same for one lead or a matrix of leads, whose longer axis is time."""
+    held = samples if isinstance(samples, np.ndarray) else None
+    with suppress(ValueError):  # rows of different lengths, which `checked_signal` refuses
+        held = np.asarray(samples) if held is None else held
+    if held is None or held.ndim != 2 or min(held.shape) < 2:
+        return [checked_signal(samples, fs)]
+    if min(held.shape) > _MOST_LEADS:
+        raise InputError(f"samples of shape {held.shape} would be over {_MOST_LEADS} leads")
+    rows = held.T if len(held) > held.shape[1] else held
+    return [replace(checked_signal(row, fs), name=str(n)) for n, row in enumerate(rows)]
 
 
 def find_beats(samples: ArrayLike, fs: float, finder: str | None = None) -> Ints:

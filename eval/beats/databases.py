@@ -25,6 +25,8 @@ _LAST_FILES = {
     "tele": "249.csv",
     "ludb": "200.dat",
     "nstdb": "ma.dat",
+    "cudb": "RECORDS",
+    "ptbxl2": "labels.csv",
 }
 
 

@@ -4,7 +4,17 @@ import sys
 import time
 
 from eval.lab import Lab, fill, write_page
-from eval.reproduce import comparison, ecg_method, ghodrati, lian, linker, model, raw_ecg, tateno
+from eval.reproduce import (
+    beat_types,
+    comparison,
+    ecg_method,
+    ghodrati,
+    lian,
+    linker,
+    model,
+    raw_ecg,
+    tateno,
+)
 
 _OPENING = """# Results
 
@@ -31,6 +41,7 @@ def main(folder: str) -> None:
     fill("docs/model.md", model.blocks(lab, results))
     progress("all methods")
     raw_ecg.write(lab)
+    beat_types.write(lab)
     ecg_method.write(lab)
     progress("raw ECG")
     for paper in (tateno, lian, ghodrati, linker):

@@ -10,19 +10,21 @@ import numpy as np
 
 from afwfdb.formats.files import write_atomic
 from eval.beats.databases import folder_of
+from eval.beats.treatments import TREATMENTS
 from eval.lab import Lab, each, fill, percent, table
 from eval.reproduce import ecg_onsets, ecg_strips
-from eval.reproduce.ecg_strips import METHODS, Verdict
+from eval.reproduce.ecg_strips import METHODS, Strip, Verdict
 
 _PAGE = "docs/ecg.md"
-_DATABASES = ("cinc2017", "ludb", "mitdb")
-_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
-_SECONDS = (5, 10, 20)
+_DATABASES = ("cinc2017", "ludb", "mitdb", "ptbxl2")
+_LEADS = {"All twelve": None, "I": "I", "II": "II", "V1": "V1"}
+_EVERY = 4  # of the strips without AF, one in so many is filtered
+_SECONDS = (5, 10)
 _EDGES = (0, 0.05, 0.2, 0.5, 0.8, 0.95, 1)
 _BEATS = {  # of mitdb
-    "found": ("found", "--qrs"),
-    "second": ("found in the second lead", "--signal 1"),
-    "reference": ("reference", "-a atr"),
+    "found": ("both leads", "--qrs"),
+    "first": ("first lead", "--signal 0"),
+    "reference": ("both leads and the reference beats", "-a atr"),
 }
 _FLUTTER_WAVES = "VFL"  # the rhythm in which mitdb marks waves, not beats
 Verdicts = Mapping[str, Sequence[Verdict]]
@@ -53,25 +55,32 @@ def _without_waves(gross: Any) -> Counts:
     return {key: gross[key] - waves[key] for key in waves}
 
 
+def _of_resting(lab: Lab, name: str, records: Path, labels: Mapping[str, str]) -> list[str]:
+    text = "".join(f"{Path(record).name},{label}\n" for record, label in labels.items())
+    write_atomic(str(lab.folder / f"{name}.csv"), text.encode())
+    scores = _scored(lab, str(records), name, "--qrs", f"--labels {name}.csv --flutter ignore")
+    return [f"{name}, 12 leads", *map(_figures, scores)]
+
+
 def _by_commands(lab: Lab, folders: Mapping[str, Path]) -> dict[str, str]:
-    labels = ecg_strips.resting_labels(folders["ludb"])
-    text = "".join(f"{Path(name).name},{label}\n" for name, label in labels.items())
-    write_atomic(str(lab.folder / "ludb.csv"), text.encode())
     reference = f"--labels {folders['cinc2017']}/REFERENCE-v3.csv"
     hand = _scored(lab, f"{folders['cinc2017']}/RECORDS-test", "hand", "--qrs", reference)
-    scoring = "--labels ludb.csv --flutter ignore"
-    rest = _scored(lab, f"{folders['ludb']}/RECORDS", "rest", "--signal ii", scoring)
-    rows = [["cinc2017, by strip", *map(_figures, hand)], ["ludb, lead II", *map(_figures, rest)]]
+    ptbxl2, ludb = folders["ptbxl2"], folders["ludb"]
+    rows = [
+        ["cinc2017, hand-held", *map(_figures, hand)],
+        _of_resting(lab, "ptbxl2", ptbxl2 / "RECORDS-test", ecg_strips.hospital_labels(ptbxl2)),
+        _of_resting(lab, "ludb", ludb / "RECORDS", ecg_strips.resting_labels(ludb)),
+    ]
     holter = {}
     for name, (words, options) in _BEATS.items():
         holter[name] = _scored(lab, f"{folders['mitdb']}/RECORDS", name, options, "-a atr")
         figures = (_figures(_without_waves(gross)) for gross in holter[name])
-        rows.append([f"mitdb, by beat; beats {words}", *figures])
+        rows.append([f"mitdb by beat, {words}", *figures])
     return {
         "headline": table(["Se / Sp / F1", "`net`", "`ecg`"], rows),
         "classes": _classes(hand),
         "rhythms": _rhythms(holter["found"]),
-        "onsets": ecg_onsets.block(lab, f"{folders['mitdb']}/RECORDS", "found"),
+        "onsets": ecg_onsets.block(lab, f"{folders['mitdb']}/RECORDS", "found", "first"),
     }
 
 
@@ -124,28 +133,47 @@ def _calibration(groups: Mapping[str, Sequence[Verdict]]) -> str:
     return table(["Mean probability", *heading], rows)
 
 
-def _flutter(by_lead: Mapping[str, Verdicts]) -> str:
+def _flutter(found: Verdicts) -> str:
     rows = []
     for method in METHODS:
-        leads = [v for found in by_lead.values() for v in found[method] if v.label == "AFL"]
-        af, unjudged = sum(v.is_af for v in leads), sum(not v.is_judged for v in leads)
-        rows.append([f"`{method}`", af, len(leads) - af - unjudged, unjudged])
-    return table(["Leads of ludb in flutter", "Called AF", "Not AF", "Not judged"], rows)
+        flutter = [verdict for verdict in found[method] if verdict.label == "AFL"]
+        af, unjudged = sum(v.is_af for v in flutter), sum(not v.is_judged for v in flutter)
+        rows.append([f"`{method}`", af, len(flutter) - af - unjudged, unjudged])
+    return table(["Flutter in ptbxl2", "Called AF", "Not AF", "Not judged"], rows)
+
+
+def filtered(strips: Sequence[Strip]) -> str:
+    """How much AF is found in some strips after each treatment, and how much of it is false."""
+    is_af, plain = np.array([strip.label == "A" for strip in strips]), ecg_strips.judged(strips)
+    before, rows = is_af & [verdict.is_af for verdict in plain["ecg"]], []
+    treated = (
+        (name, ecg_strips.judged([strip.changed(treatment) for strip in strips]))
+        for name, treatment in TREATMENTS.items()
+    )
+    for name, found in [("As recorded", plain), *treated]:
+        called = {method: np.array([v.is_af for v in found[method]]) for method in METHODS}
+        counts = (f"{np.sum(af & is_af)} / {np.sum(af & ~is_af)}" for af in called.values())
+        rows.append([name, *counts, percent(100 * called["ecg"][before].mean())])
+    heading = f"{is_af.sum()} strips with AF, {np.sum(~is_af)} without"
+    return table([heading, "`net`: true / false", "`ecg`", "% still found"], rows)
 
 
 def _by_library(folders: Mapping[str, Path]) -> dict[str, str]:
+    labels = ecg_strips.hospital_labels(folders["ptbxl2"])
     by_lead = {
-        lead: ecg_strips.judged(list(ecg_strips.resting(folders["ludb"], lead))) for lead in _LEADS
+        name: ecg_strips.judged(ecg_strips.resting(labels, lead)) for name, lead in _LEADS.items()
     }
     strips = list(ecg_strips.hand_held(folders["cinc2017"]))
     by_length = {f"First {n} s": ecg_strips.judged([s.first(n) for s in strips]) for n in _SECONDS}
     by_length["Whole, mostly 30 s"] = whole = ecg_strips.judged(strips)
-    leads = [v for found in by_lead.values() for v in found["ecg"] if v.label != "AFL"]
+    resting = [v for v in by_lead["All twelve"]["ecg"] if v.label != "AFL"]
+    some = [strip for n, strip in enumerate(strips) if strip.label == "A" or n % _EVERY == 0]
     return {
-        "leads": _compared("Lead of ludb", by_lead),
+        "leads": _compared("Leads of ptbxl2", by_lead),
         "lengths": _compared("cinc2017", by_length),
-        "calibration": _calibration({"Strips of cinc2017": whole["ecg"], "Leads of ludb": leads}),
-        "flutter": _flutter(by_lead),
+        "calibration": _calibration({"Strips of cinc2017": whole["ecg"], "Of ptbxl2": resting}),
+        "flutter": _flutter(by_lead["All twelve"]),
+        "filters": filtered(some),
     }
 
 

@@ -1,6 +1,7 @@
 """The table of docs/ecg.md on the episodes of long records."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -28,10 +29,10 @@ def _errors(reference: Rhythm, test: Rhythm) -> Iterator[float]:
         yield float(apart.min(initial=np.inf))
 
 
-def block(lab: Lab, records: str, prefix: str) -> str:
-    """For the annotators that are named `prefix` and a method."""
-    rows = []
-    for method in METHODS:
+def block(lab: Lab, records: str, both: str, first: str) -> str:
+    """For the annotators whose names are one of two prefixes and a method."""
+    rows, titles = [], {both: "", first: ", first lead"}
+    for prefix, method in product(titles, METHODS):
         scoring = f"afscore -R {records} -a atr {prefix}{method} --by episode -f 0 --bootstrap 0"
         episodes, errors = lab.json(scoring)["tests"][0]["gross"], list[float]()
         for name in record_list(records):
@@ -40,6 +41,6 @@ def block(lab: Lab, records: str, prefix: str) -> str:
             errors += _errors(reference, read_rhythm(written, prefix + method, fs=reference.fs))
         near = percent(100 * float(np.mean(np.array(errors) <= _NEAR)))
         timing = len(errors), f"{np.median(errors):.1f}", near
-        rows.append([f"`{method}`", pair(episodes, "se", "ppv"), *timing])
+        rows.append([f"`{method}`{titles[prefix]}", pair(episodes, "se", "ppv"), *timing])
     heading = ["mitdb", "Episode Se / +P", "Changes", "Median error, s", f"% within {_NEAR} s"]
     return table(heading, rows)

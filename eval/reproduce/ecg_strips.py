@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,15 +25,18 @@ METHODS = ("net", "ecg")
 
 @dataclass(frozen=True)
 class Strip:
-    """One lead, and its label: ``A`` for AF, ``AFL`` for flutter, ``~`` for noise, or another."""
+    """Some leads, and a label: ``A`` for AF, ``AFL`` for flutter, ``~`` for noise, or another."""
 
-    signal: Signal
+    leads: Sequence[Signal]
     label: str
+
+    def changed(self, change: Callable[[Signal], Signal]) -> "Strip":
+        """With something done to each lead."""
+        return Strip([change(lead) for lead in self.leads], self.label)
 
     def first(self, seconds: float) -> "Strip":
         """Its start."""
-        length = min(self.signal.length, round(seconds * self.signal.fs))
-        return Strip(replace(self.signal, length=length), self.label)
+        return self.changed(lambda s: replace(s, length=min(s.length, round(seconds * s.fs))))
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def hand_held(folder: Path) -> Iterator[Strip]:
     with (folder / "REFERENCE-v3.csv").open(encoding="utf-8") as file:
         labels = {row[0]: row[1] for row in csv.reader(file)}
     for name in record_list(f"{folder}/RECORDS-test"):
-        yield Strip(open_leads(Record(name), None)[0], labels[name.removeprefix(f"{folder}/")])
+        yield Strip(open_leads(Record(name), None), labels[name.removeprefix(f"{folder}/")])
 
 
 def resting_labels(folder: Path) -> dict[str, str]:
@@ -63,15 +66,24 @@ def resting_labels(folder: Path) -> dict[str, str]:
     return labels
 
 
-def resting(folder: Path, lead: str) -> Iterator[Strip]:
-    """One lead of each record of ludb."""
-    for name, label in resting_labels(folder).items():
-        yield Strip(open_leads(Record(name), lead)[0], label)
+def hospital_labels(folder: Path) -> dict[str, str]:
+    """The label of each test record of ptbxl2."""
+    with (folder / "labels.csv").open(encoding="utf-8") as file:
+        rhythms = {f"{folder}/{row['record']}": row["rhythm"] for row in csv.DictReader(file)}
+    return {
+        name: "AFL" if "AFLT" in rhythms[name] else "A" if "AFIB" in rhythms[name] else "N"
+        for name in record_list(f"{folder}/RECORDS-test")
+    }
+
+
+def resting(labels: Mapping[str, str], lead: str | None) -> list[Strip]:
+    """One lead of each of some labelled records, or all."""
+    return [Strip(open_leads(Record(name), lead), label) for name, label in labels.items()]
 
 
 def _verdict(strip: Strip, decisions: Decisions) -> Verdict:
     truth = AF if strip.label == "A" else OTHER
-    counts = strip_tally(strip.label, truth, to_rhythm([decisions]), strip.signal.length).counts
+    counts = strip_tally(strip.label, truth, to_rhythm([decisions]), strip.leads[0].length).counts
     known = decisions.score[np.isfinite(decisions.score)]
     chance = float(known.mean()) if len(known) else np.nan
     return Verdict(strip.label, not counts["undecided"], counts["tp"] + counts["fp"] > 0, chance)
@@ -82,7 +94,7 @@ def judged(strips: Sequence[Strip]) -> dict[str, list[Verdict]]:
     detections = {method: Detection.of(method, {}) for method in METHODS}
     found: dict[str, list[Verdict]] = {method: [] for method in METHODS}
     for strip in strips:
-        recording = Source().of_content(Content({}, leads=[strip.signal]), "strip")
+        recording = Source().of_content(Content({}, leads=strip.leads), "strip")
         series = RRSeries.join(list(recording.shaped()))
         for method, detection in detections.items():
             found[method].append(_verdict(strip, Decisions.join(list(detection.judge([series])))))

@@ -16,7 +16,7 @@ from eval.typer.corpus import Tape
 from eval.typer.examples import Examples
 from eval.typer.labels import ANY, NOT_V
 
-EXAMPLES, STEPS, SEED = 40_000, 5000, 0
+EXAMPLES, STEPS, SEED = 50_000, 5000, 0
 
 
 def score(model: TyperModel, tapes: Sequence[Tape], lead_count: int) -> str:

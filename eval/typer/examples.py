@@ -18,6 +18,7 @@ from afwfdb.training.finder.strips import Random, spread
 from afwfdb.training.net.rhythms import drift
 from eval.typer.building import Builder
 from eval.typer.corpus import Tape
+from eval.typer.labels import NOT_V
 
 BUILT = "built"
 # How often each kind is drawn. One of PTB-XL has a dozen beats, and the others hundreds.
@@ -25,6 +26,9 @@ _SHARES = {"svdb": 14, BUILT: 9, "aftdb": 2, "ptbxl ectopy": 32, "ptbxl AF": 18,
 _LONGEST, _KEPT = 330, 110  # beats that are looked at, and the middle ones of them that are kept
 _LEADS = (1, 1, 1, 2, 2, 2, 2, 2, 3, 6)
 _NOISE = 0.004, 0.2  # its least and most, where usual complexes are 1 steep
+_EARLY = (
+    -0.08
+)  # a logarithm; deep in a long run an S is no earlier than its neighbours, and may be N
 _TREATED, _MIXED, _JUNK, _FAULTY = 0.35, 0.5, 0.06, 0.12  # shares of the examples
 
 
@@ -45,9 +49,9 @@ def example_of(tape: Tape, rows: slice = slice(None)) -> Example:
     seen = [outlines.outline(lead.astype(float), tape.points) for lead in tape.slopes]
     shapes = np.array([Sight.of(lead, lateness).planes(planes)[:, rows] for lead in seen])
     shows = np.array([outlines.shows(lead)[rows] for lead in seen])
-    return Example(
-        planes[:, rows].astype(np.int16), shapes.astype(np.int16), shows, tape.labels[rows]
-    )
+    is_on_time = np.minimum(when.against_late, when.change) > _EARLY
+    labels = np.where((tape.labels == "S") & is_on_time, NOT_V, tape.labels)[rows]
+    return Example(planes[:, rows].astype(np.int16), shapes.astype(np.int16), shows, labels)
 
 
 def _part(random: Random, tape: Tape, count: int, lead_count: int) -> Tape:
