@@ -19,14 +19,14 @@ ALL_DATA := WFDB="$(BEATS) $(SIGNALS)"
 # Both folders have svdb, and a record's signal must lie beside the first header on the path.
 SIGNALS_FIRST := WFDB="$(SIGNALS) $(BEATS)"
 
-.PHONY: help env demo test lint signals templates overlap model finder ecg-model validate reproduce bench picture clean
+.PHONY: help env demo test lint signals templates overlap model finder typer fast-rule ecg-model validate reproduce bench picture clean
 
 help:
 	@echo 'make demo [RECORD=FILE]          from a simulated ECG, or any recording, to its report'
 	@echo 'make test, make lint             check the code'
 	@echo 'make reproduce DB=FOLDER         rewrite docs/results.md'
 	@echo 'make bench DB=FOLDER             rewrite docs/speed.md'
-	@echo 'make templates, model, finder, ecg-model, picture   rebuild what ships'
+	@echo 'make templates, model, finder, typer, fast-rule, ecg-model, picture   rebuild what ships'
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
@@ -87,8 +87,21 @@ model: overlap $(TEACHERS)
 finder: $(VENV)/.with-train signals
 	WFDB="$(SIGNALS)" aftrain -m finder --with-physionet -o afwfdb/data/finder.json
 
-ecg-model: $(VENV)/.with-train signals
-	$(SIGNALS_FIRST) aftrain -m ecg --with-physionet -o afwfdb/data/ecg.json
+typer: $(VENV)/.with-train signals
+	$(SIGNALS_FIRST) $(PY) -m eval.typer afwfdb/data/typer.json
+
+fast-rule: env signals
+	$(SIGNALS_FIRST) $(PY) -m eval.fast afwfdb/data/fast.json
+
+ECG_TEACHERS := $(foreach seed,0 1 2 3,$(WORK)/ecg-teachers/$(seed).json)
+
+$(WORK)/ecg-teachers/%.json: $(wildcard afwfdb/training/ecg/*.py) | $(VENV)/.with-train signals
+	@mkdir -p $(@D)
+	$(SIGNALS_FIRST) aftrain -m ecg --with-physionet --seed $* --hold-out $$(($* % 4)) -o $@
+
+ecg-model: $(ECG_TEACHERS)
+	$(SIGNALS_FIRST) aftrain -m ecg --with-physionet --teachers $(WORK)/ecg-teachers --seed 8 \
+	  -o afwfdb/data/ecg.json
 
 validate: $(TEACHERS)
 	$(DATA) $(PY) -m eval.crossval $(WORK)/teachers

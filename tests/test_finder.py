@@ -9,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from afwfdb import detect, read_record
+from afwfdb.core import stretches
 from afwfdb.core.errors import AfwfdbError
 from afwfdb.core.notes import listen, watch
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
-from afwfdb.ecg import finder, stretches
+from afwfdb.ecg import finder
 from afwfdb.ecg.beats import find, find_beats, intervals
 from afwfdb.formats.native.finder import dumps, shipped_finder
 from afwfdb.inputs.record import Record

@@ -20,6 +20,7 @@ HOMES = {
     "formats.rrtext": "formats.hints",
     "formats.opened": "formats.peekable",
     "formats.tables.pacing": "formats.tables.rowrate",
+    "ecg.stretches": "core.stretches",
     "inputs.clash": "inputs.namesakes",
     "inputs.whole": "inputs.truncation",
     **_under("", "core.", "errors limits notes"),

@@ -17,9 +17,9 @@ from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import counted, note, progress
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import NONE, without
 from afwfdb.ecg import FINDERS, rate
 from afwfdb.ecg.finder import CHUNK_SECONDS, Found, scan
-from afwfdb.ecg.stretches import NONE, without
 from afwfdb.ecg.typer import typed
 from afwfdb.formats.native.finder import read_finder, shipped_finder
 from afwfdb.formats.wfdb.times import elapsed

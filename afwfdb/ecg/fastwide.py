@@ -11,13 +11,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afwfdb.core.arrays import Bools, Floats
-from afwfdb.ecg.stretches import bridged, lasting, spread, widened
+from afwfdb.core.stretches import bridged, lasting, spread, widened
 from afwfdb.ecg.texture import WINDOW, block_fill, texture
 from afwfdb.ecg.waves import BLOCK_FRAMES, Waves
 from afwfdb.formats.native.fastrule import BEATS, CLASSES, FAST, NOISE, FastRule, shipped_rule
 
 _BUSY = 0.22  # the `block_fill` that a core needs; few beats reach it, so the rule seldom runs
 _LACKING = 0.25  # the share of flat or missing signal from which a window shows nothing
+_HERTZ = 1.5, 11  # its strongest frequency lies between; the rule never saw a ramp or plain hum
 
 # Probabilities.
 _SURE = 0.9  # of fast, wide activity, in a core
@@ -59,7 +60,10 @@ def _chances(seen: Waves, wanted: Bools, rule: FastRule) -> Floats:
     """Classes × windows; 0 for those that are not wanted."""
     chances = np.zeros((len(CLASSES), len(wanted)))
     if len(first_blocks := np.flatnonzero(wanted)):
-        chances[:, first_blocks] = rule.chances(texture(seen, first_blocks).named()).T
+        found = texture(seen, first_blocks)
+        chances[:, first_blocks] = rule.chances(found.named()).T
+        hertz = np.expm1(found.peak_hertz)
+        chances[FAST, first_blocks] *= (hertz > _HERTZ[0]) & (hertz < _HERTZ[1])
     return chances
 
 

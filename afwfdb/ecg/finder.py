@@ -10,10 +10,10 @@ import numpy as np
 from afwfdb.core.arrays import Floats, Ints, Strings
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import NONE, common, either, inside, joined, without
 from afwfdb.ecg.cutting import Trace
 from afwfdb.ecg.lead import Reading, read_lead
 from afwfdb.ecg.peaks import REFRACTORY, apart
-from afwfdb.ecg.stretches import NONE, common, either, inside, joined, without
 from afwfdb.formats.native.finder import FinderModel
 
 CHUNK_SECONDS = 1800.0
@@ -83,7 +83,7 @@ def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
 def _piece(leads: Sequence[Signal], model: FinderModel, start: int, stop: int) -> Found:
     """Each lead is asked for what those before it do not show.
 
-    Fast, wide activity in one gives way only to beats with rests between them in another. A long
+    Fast, wide activity in one gives way only to beats with rests between them in another. A
     pause in one stands unless another has beats there.
     """
     fs, seam = leads[0].fs, int(_SEAM * leads[0].fs)

@@ -11,9 +11,9 @@ import numpy as np
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import common, inside, joined, mask_of, runs
 from afwfdb.ecg import alignment, calibration, fastwide, pauses, peaks, readable, standstill, waves
 from afwfdb.ecg.cutting import Trace, cut
-from afwfdb.ecg.stretches import common, inside, joined, mask_of, runs
 from afwfdb.ecg.waves import BLOCK_FRAMES, FRAME, Waves
 from afwfdb.formats.native.finder import BEAT, NOISY, OUTPUTS, UNREADABLE, FinderModel
 from afwfdb.networks.forward import outputs
@@ -37,7 +37,8 @@ class Reading:
     unreadable
         Rows of a start and a stop, like the next three.
     fast, still
-        The parts of those with fast, wide activity, and those that look like a long pause.
+        The parts of those with fast, wide activity, and those that look like a pause. A pause
+        counts as unreadable here, so that the other leads are asked for beats.
     busy
         Where the lead hardly rests.
     trace
@@ -109,11 +110,11 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
         return origin + np.ceil(runs(frames) * FRAME * step).astype(np.int64)
 
     points = points[~inside(np.rint(origin + points * step).astype(np.int64), stretches(bad))]
-    still = pauses.still_frames(seen, points, signal, origin) & bad & ~activity.beatless
+    still = pauses.still_frames(seen, points, bad, signal, origin) & ~activity.beatless
     nearest = np.rint(origin + points * step)
     points, part = points[(nearest >= start) & (nearest < stop)], [[start, max(start, stop)]]
     noisy = scores[NOISY].take((points // FRAME).astype(np.int64), mode="clip")
-    masks = bad, activity.fast, still, activity.busy
+    masks = bad | still, activity.fast, still, activity.busy
     lost, fast, pausing, busy = (common(stretches(mask), np.array(part)) for mask in masks)
     trace = Trace(seen.slope, first, signal.fs)
     return Reading(

@@ -9,10 +9,11 @@ import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats
 from afwfdb.core.signal import Signal
-from afwfdb.ecg.stretches import lasting
+from afwfdb.core.stretches import lasting
 from afwfdb.ecg.waves import FRAME, FRAME_RATE, RATE, Waves, samples_per_point
 
-_SHORTEST, _LONGEST = 4 * RATE, 34 * RATE  # points from beat to beat
+_SHORTEST, _LONGEST = 3 * RATE, 34 * RATE  # points from beat to beat
+_TRUSTED = 6 * RATE  # up to here the scale is that of the beats, so the network's doubt stands
 _AFTER, _BEFORE = round(0.55 * RATE), round(0.12 * RATE)  # points that belong to the two beats
 _BESIDE = RATE  # points outside the pause that show the size of a beat
 _STUCK = 3 * FRAME_RATE // 2  # frames
@@ -47,12 +48,16 @@ def _is_connected(signal: Signal, origin: int, start: int, stop: int) -> bool:
     return bool(swing < _SWING * height and offset < _OFFSET * height)
 
 
-def still_frames(seen: Waves, points: Floats, signal: Signal, origin: int) -> Bools:
-    """The frames of each long pause between some beats. `seen` starts at the sample `origin`."""
+def still_frames(seen: Waves, points: Floats, bad: Bools, signal: Signal, origin: int) -> Bools:
+    """The frames of each pause between some beats. `seen` starts at the sample `origin`."""
     still, whole = np.zeros_like(seen.absent), np.rint(points).astype(np.int64).clip(0)
     intervals = np.diff(whole)
     for row in np.flatnonzero((intervals >= _SHORTEST) & (intervals <= _LONGEST)):
         start, stop = int(whole[row]), min(int(whole[row + 1]), len(seen.slope) - 1)
+        frames = slice(start // FRAME, stop // FRAME + 1)
+        if stop - start < _TRUSTED and bad[frames].any():
+            continue
         if _is_still(seen, start, stop) and _is_connected(signal, origin, start, stop):
-            still[start // FRAME : stop // FRAME + 1] = True
+            still[frames] = bad[frames]
+            still[(start + _AFTER) // FRAME : (stop - _BEFORE) // FRAME] = True
     return still

@@ -3,7 +3,7 @@
 import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats
-from afwfdb.ecg.stretches import lasting, mask_of, widened
+from afwfdb.core.stretches import lasting, mask_of, widened
 from afwfdb.ecg.waves import FRAME_RATE, Waves
 
 _CERTAIN = 0.85

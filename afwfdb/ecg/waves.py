@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from afwfdb.core.arrays import Bools, Floats
 from afwfdb.core.signal import Signal
-from afwfdb.ecg.stretches import mask_of, runs
+from afwfdb.core.stretches import mask_of, runs
 from afwfdb.networks.forward import Planes
 from afwfdb.networks.layers import CEILING, UNIT
 

@@ -13,7 +13,7 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.core.rhythm import Rhythm, is_af, is_unknown
 from afwfdb.core.series import MAX_GAP, RRSeries
 from afwfdb.core.signal import Signal
-from afwfdb.ecg.stretches import joined, without
+from afwfdb.core.stretches import joined, without
 from afwfdb.formats.wfdb.times import Clock
 from afwfdb.scoring.spans import Spans
 

@@ -9,7 +9,7 @@ from wfdb.processing import compare_annotations
 
 from afwfdb.core.arrays import Floats, Ints, Strings
 from afwfdb.core.signal import Signal
-from afwfdb.ecg.stretches import inside, runs
+from afwfdb.core.stretches import inside, runs
 from afwfdb.formats.wfdb.codes import MNEMONICS
 from afwfdb.inputs import path
 from afwfdb.inputs.record import Record

@@ -1,4 +1,4 @@
-"""What users and recorders do to an ECG before it reaches us. None of this code is used in training."""
+"""What users and recorders do to an ECG before it reaches us. Training uses other code."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -29,7 +29,7 @@ def _peer(package: str, folder: str) -> Job:
 
 
 def _against_peers(bench: Bench, folder: str) -> str:
-    goals = {"rr2dat": 1.5, "afdetect": 2.5}
+    goals = {"rr2dat": 1.5, "afdetect": 2}
     jobs = [Job(f"{command} -R {folder}RECORDS --qrs", one_core=True) for command in goals]
     theirs, *ours = bench.time([_peer("sleepecg", folder), *jobs], 3)
     rows = [[f"wfdb and sleepecg {version('sleepecg')}", f"{theirs:.1f}", "1"]]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afwfdb.core.arrays import Floats, Ints
-from afwfdb.ecg.stretches import mask_of, widened
+from afwfdb.core.stretches import mask_of, widened
 from afwfdb.formats.native.fastrule import BEATS, FAST, NOISE
 from afwfdb.formats.wfdb.codes import SIGNS
 from afwfdb.inputs import path

@@ -40,7 +40,7 @@ def main(folder: str) -> None:
     fill("README.md", {"headline": comparison.headline(results)})
     fill("docs/model.md", model.blocks(lab, results))
     progress("all methods")
-    raw_ecg.write(lab)
+    raw_ecg.write()
     beat_types.write(lab)
     ecg_method.write(lab)
     progress("raw ECG")

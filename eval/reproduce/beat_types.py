@@ -8,7 +8,7 @@ import numpy as np
 from afwfdb import detect, read
 from afwfdb.core.notes import listen
 from afwfdb.core.rhythm import is_af
-from afwfdb.ecg.stretches import common, inside
+from afwfdb.core.stretches import common, inside
 from afwfdb.inputs.path import record_list
 from afwfdb.inputs.record import Record
 from afwfdb.scoring.beats import Confusion, Pairs

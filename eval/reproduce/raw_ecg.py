@@ -1,4 +1,4 @@
-"""The tables of docs/beats.md: ``python -m eval.reproduce.raw_ecg FOLDER [--slow]``.
+"""The tables of docs/beats.md: ``python -m eval.reproduce.raw_ecg [--slow]``.
 
 A peer that is not installed keeps its row, and so does XQRS without ``--slow``.
 """
@@ -13,15 +13,15 @@ import numpy as np
 from afwfdb import detect
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import inside
 from afwfdb.ecg.beats import find, find_beats, intervals
-from afwfdb.ecg.stretches import inside
 from afwfdb.inputs.path import record_list
 from afwfdb.inputs.record import Record
 from afwfdb.inputs.signals import open_leads
 from eval.beats import databases, noises
 from eval.beats.databases import Finder, Score, folder_of
 from eval.beats.peers import PEERS, SLOW
-from eval.lab import ROOT, Lab, fill, pair, percent, table
+from eval.lab import ROOT, fill, percent, table
 
 _PAGE = "docs/beats.md"
 _DATABASES = ("mitdb", "tele", "ludb", "nstdb")
@@ -32,7 +32,6 @@ _RHYTHMS = {
     "Paced": ("P",),
     "Ventricular bigeminy and trigeminy": ("B", "T"),
     "Ventricular tachycardia and idioventricular rhythm": ("VT", "IVR"),
-    "Ventricular flutter": ("VFL",),
 }
 _NOISE_SAMPLES, _NOISE_SECONDS = 6, 300
 
@@ -59,20 +58,6 @@ def _finders(is_slow: bool) -> str:
             rows += [line[2:-2].split(" | ") for line in kept]
     heading = ["Finder", "mitdb, Se / +P", "tele", "ludb", "Interval error, ms: median / 95%"]
     return table(heading, rows)
-
-
-def _rhythm(lab: Lab) -> str:
-    sources = {"reference": "-a atr", "first": "--signal 0", "both": "--qrs"}
-    labels = ("Reference", "Found in the first lead", "Found, with the second lead in reserve")
-    records = f"-R {folder_of('mitdb')}/RECORDS"
-    for name, options in sources.items():
-        lab.run(f"afdetect {records} {options} -m net -o {name} -j 0")
-    tests = lab.json(f"afscore {records} -a atr {' '.join(sources)}")["tests"]
-    rows = [
-        [label, pair(test["gross"]), percent(test["gross"]["f1"])]
-        for label, test in zip(labels, tests, strict=True)
-    ]
-    return table(["Beats of mitdb", "`net`, Se / Sp", "F1"], rows)
 
 
 def _dropped() -> str:
@@ -111,14 +96,14 @@ def _noise() -> str:
     return table(["Noise", "Minutes", "% taken for intervals", "Seconds of AF by `net`"], rows)
 
 
-def write(lab: Lab, is_slow: bool = False) -> None:
+def write(is_slow: bool = False) -> None:
     """Rewrite the tables, if the databases with signals are on the WFDB path."""
     if missing := [database for database in _DATABASES if folder_of(database) is None]:
         print(f"reproduce: no signals of {', '.join(missing)}; kept {_PAGE}", file=sys.stderr)
         return
-    fill(_PAGE, {"noise": _noise(), "dropped": _dropped(), "rhythm": _rhythm(lab)})
+    fill(_PAGE, {"noise": _noise(), "dropped": _dropped()})
     fill(_PAGE, {"finders": _finders(is_slow)})
 
 
 if __name__ == "__main__":
-    write(Lab(sys.argv[1]), "--slow" in sys.argv[2:])
+    write("--slow" in sys.argv[1:])

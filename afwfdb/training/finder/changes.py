@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats
-from afwfdb.ecg.stretches import mask_of
+from afwfdb.core.stretches import mask_of
 from afwfdb.training.finder import noise, synthetic
 from afwfdb.training.finder.noise import Noises
 from afwfdb.training.finder.strips import FS, Random, Strip, sign, spread

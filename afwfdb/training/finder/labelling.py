@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from afwfdb.core.arrays import Floats
+from afwfdb.core.stretches import inside, runs, widened
 from afwfdb.ecg import peaks
 from afwfdb.ecg.lead import logits, probability
-from afwfdb.ecg.stretches import inside, runs, widened
 from afwfdb.ecg.waves import FRAME_RATE, samples_per_point
 from afwfdb.formats.native.finder import BEAT, UNREADABLE, FinderModel
 from afwfdb.training.finder.strips import FS, Strip, waves_of

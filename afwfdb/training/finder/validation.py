@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import inside
 from afwfdb.ecg.lead import read_lead
-from afwfdb.ecg.stretches import inside
 from afwfdb.formats.native.finder import FinderModel
 from afwfdb.formats.native.printing import Row, number
 from afwfdb.training.finder.corpus import Split
