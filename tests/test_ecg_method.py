@@ -92,6 +92,26 @@ def test_unit_polarity_and_rate_do_not_count(gain, fs):
         assert ours.af.tolist() == [label == "AFIB"] * 30
 
 
+@pytest.mark.parametrize("label", ["AFIB", "N"])
+@pytest.mark.parametrize("fault", ["flat", "missing", "noise"])
+def test_a_bad_lead_changes_nothing(label, fault):
+    samples = drawn(irregular(30), label)
+    noise = np.random.default_rng(0).normal(size=len(samples))
+    bad = {"flat": 0 * noise, "missing": np.nan * noise, "noise": noise}[fault]
+    for leads in [samples, bad], np.column_stack([bad, samples]):
+        assert afwfdb.detect_ecg(leads, FS).state.tolist() == [label == "AFIB"] * 30
+
+
+def test_p_waves_in_any_lead_count():
+    """The first lead shows complexes alone, so that it has only the intervals to go by."""
+    rr, time = irregular(60), np.arange(len(samples := drawn(irregular(60), "N"))) / FS
+    since = time[:, None] - 0.6 - np.append(0, np.cumsum(rr))
+    bare = np.exp(-((since / 0.015) ** 2)).sum(1)
+    bare += np.random.default_rng(0).normal(0, 0.04, len(bare))
+    assert afwfdb.detect_ecg(bare, FS).af.all()
+    assert not afwfdb.detect_ecg([bare, samples], FS).af.any()
+
+
 def test_pieces_never_show(holter, monkeypatch):
     samples, series, _ = holter
     whole, marked = afwfdb.detect_ecg(samples, series.fs), decided([shaped(samples, series)])

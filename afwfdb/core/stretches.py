@@ -58,8 +58,8 @@ def joined(stretches: Ints) -> Ints:
 
 def _parts(one: Ints, other: Ints) -> Ints:
     """The stretches from each edge of two lists to the next."""
-    edges = np.unique(np.append(one, other))
-    return np.stack([edges[:-1], edges[1:]], axis=1)
+    edges = np.sort(np.append(one, other))
+    return np.stack([edges[:-1], edges[1:]], axis=1).compress(np.diff(edges) > 0, axis=0)
 
 
 def common(one: Ints, other: Ints) -> Ints:

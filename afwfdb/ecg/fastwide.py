@@ -16,7 +16,8 @@ from afwfdb.ecg.texture import WINDOW, block_fill, texture
 from afwfdb.ecg.waves import BLOCK_FRAMES, Waves
 from afwfdb.formats.native.fastrule import BEATS, CLASSES, FAST, NOISE, FastRule, shipped_rule
 
-_BUSY = 0.22  # the `block_fill` that a core needs; few beats reach it, so the rule seldom runs
+BUSY = 0.22  # the `block_fill` that a core needs; few beats reach it, so the rule seldom runs
+_RESTING = 0.16  # under this a lead plainly rests between its beats
 _LACKING = 0.25  # the share of flat or missing signal from which a window shows nothing
 _HERTZ = 1.5, 11  # its strongest frequency lies between; the rule never saw a ramp or plain hum
 
@@ -37,7 +38,7 @@ class Activity:
     """For each frame, whether it is `fast` and wide, and whether it is `beatless`.
 
     The beatless frames are the fast ones, and the noise that adjoins them. A lead is `busy`
-    where it hardly rests, whatever the cause.
+    unless it plainly rests, whatever the cause.
     """
 
     fast: Bools
@@ -45,9 +46,10 @@ class Activity:
     busy: Bools
 
 
-def are_busy(seen: Waves) -> Bools:
-    """Which windows hardly rest."""
-    return np.greater(sliding_window_view(block_fill(seen.slope), WINDOW).mean(1), _BUSY)
+def window_fill(seen: Waves) -> Floats:
+    """The mean `block_fill` of each window."""
+    fill: Floats = sliding_window_view(block_fill(seen.slope), WINDOW).mean(1)
+    return fill
 
 
 def lack_signal(seen: Waves) -> Bools:
@@ -78,8 +80,11 @@ def activity(seen: Waves, rule: FastRule | None = None) -> Activity:
     none = np.zeros_like(seen.absent)
     if len(none) < WINDOW * BLOCK_FRAMES:
         return Activity(none, none, none)
-    candidates = lasting(are_busy(seen), _CORE)
-    nothing = Activity(none, none, _frames(candidates))
+    fill = window_fill(seen)
+    candidates, nothing = (
+        lasting(fill > BUSY, _CORE),
+        Activity(none, none, _frames(fill > _RESTING)),
+    )
     if not candidates.any():
         return nothing
     rule, shows = rule or shipped_rule(), ~lack_signal(seen)

@@ -40,7 +40,7 @@ class Reading:
         The parts of those with fast, wide activity, and those that look like a pause. A pause
         counts as unreadable here, so that the other leads are asked for beats.
     busy
-        Where the lead hardly rests.
+        Where the lead does not plainly rest between beats.
     trace
         The ECG of the whole part, if it was read at once.
     """

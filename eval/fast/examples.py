@@ -56,7 +56,8 @@ def _windows(rng: Generator, lead: Lead) -> Examples | None:
     kind, first = classes.min(1), np.arange(len(classes))
     is_kept = (kind == classes.max(1)) & (kind != UNSURE) & (first % 2 == rng.integers(2))
     is_kept &= ~fastwide.lack_signal(seen)[first]
-    is_kept &= (kind != BEATS) | fastwide.are_busy(seen)[first] | (rng.random(len(first)) < _PLAIN)
+    is_busy = fastwide.window_fill(seen)[first] > fastwide.BUSY
+    is_kept &= (kind != BEATS) | is_busy | (rng.random(len(first)) < _PLAIN)
     if not is_kept.any():
         return None
     features = texture(seen, first[is_kept]).named()

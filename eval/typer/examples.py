@@ -22,7 +22,7 @@ from eval.typer.labels import NOT_V
 
 BUILT = "built"
 # How often each kind is drawn. One of PTB-XL has a dozen beats, and the others hundreds.
-_SHARES = {"svdb": 14, BUILT: 9, "aftdb": 2, "ptbxl ectopy": 32, "ptbxl AF": 18, "ptbxl other": 25}
+_SHARES = {"svdb": 14, BUILT: 11, "aftdb": 2, "ptbxl ectopy": 32, "ptbxl AF": 18, "ptbxl other": 25}
 _LONGEST, _KEPT = 330, 110  # beats that are looked at, and the middle ones of them that are kept
 _LEADS = (1, 1, 1, 2, 2, 2, 2, 2, 3, 6)
 _NOISE = 0.004, 0.2  # its least and most, where usual complexes are 1 steep
