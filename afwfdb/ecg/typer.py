@@ -21,8 +21,10 @@ from afwfdb.networks.forward import Planes, forward
 from afwfdb.networks.layers import CEILING, UNIT
 
 _CONTEXT = max(outlines.REACH, timing.REACH) + REACH  # beats on each side that can change a type
-_SURE = 0.5  # the probability that a type needs; without it a beat is Q
 _SIGNS = np.array(list(TYPES))
+# The probability that each type needs; without it a beat is Q. Training has far more V than most
+# recordings do, so that needs odds of two to one.
+_SURE = np.where(_SIGNS == "V", 2 / 3, 0.5)[:, None]
 
 
 def _over_leads(model: TyperModel, seen: Singles, when: Timing, planes: Planes) -> Planes:
@@ -52,7 +54,7 @@ def chances(model: TyperModel, seen: Singles, seconds: Floats) -> Floats:
 def types_of(model: TyperModel, seen: Singles, seconds: Floats) -> Strings:
     """The type of each of some consecutive beats."""
     found = chances(model, seen, seconds)
-    is_told = (found.max(0) > _SURE) & np.any([outlines.shows(lead) for lead in seen], axis=0)
+    is_told = (found > _SURE).any(0) & np.any([outlines.shows(lead) for lead in seen], axis=0)
     return np.where(is_told, _SIGNS[found.argmax(0)], "Q")
 
 
