@@ -26,7 +26,7 @@ from afwfdb.training.net.corpus import physionet_tapes, split
 from afwfdb.training.net.teachers import model_files
 
 _NOISES, _NOISES_OF_A_KIND = 1500, 200
-STEPS, DISTILLING_STEPS, ADAPTING_STEPS = 4800, 7200, 600
+STEPS, DISTILLING_STEPS, ADAPTING_STEPS = 4800, 5400, 600
 OFFSET, WEIGHTS = 0.0, (0.7, 0.4, 0.7)  # chosen on held-out records
 NOISE_LIMIT = -2.5  # unless there are strips to set it on
 
