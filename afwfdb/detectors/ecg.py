@@ -65,7 +65,7 @@ def _traits(
     leads = _read(model, shapes)
     found = np.stack([traits.of_lead(model.members, lead, seconds) for lead in leads], axis=1)
     if model.weighs_leads:
-        return [traits.weighed(by_lead, leads.any(2)) for by_lead in found]
+        return [traits.weighed(by_lead, np.asarray(leads.any(2))) for by_lead in found]
     return [(by_lead[0], logits.clip(-CEILING, CEILING) / 3) for by_lead in found]
 
 

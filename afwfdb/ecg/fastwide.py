@@ -55,7 +55,7 @@ def window_fill(seen: Waves) -> Floats:
 def lack_signal(seen: Waves) -> Bools:
     """Which windows are in good part flat or missing."""
     lost = (seen.absent | seen.flat).reshape(-1, BLOCK_FRAMES).mean(1)
-    return np.greater(sliding_window_view(lost, WINDOW).mean(1), _LACKING)
+    return np.asarray(sliding_window_view(lost, WINDOW).mean(1) > _LACKING)
 
 
 def _chances(seen: Waves, wanted: Bools, rule: FastRule) -> Floats:

@@ -107,7 +107,7 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
         bad[whole:] = bad[whole - 1]
 
     def stretches(frames: Bools) -> Ints:
-        return origin + np.ceil(runs(frames) * FRAME * step).astype(np.int64)
+        return np.asarray(origin + np.ceil(runs(frames) * FRAME * step), np.int64)
 
     points = points[~inside(np.rint(origin + points * step).astype(np.int64), stretches(bad))]
     still = pauses.still_frames(seen, points, bad, signal, origin) & ~activity.beatless

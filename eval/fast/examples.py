@@ -66,7 +66,8 @@ def _windows(rng: Generator, lead: Lead) -> Examples | None:
 
 def examples(rng: Generator, leads: Sequence[Lead]) -> Examples:
     """Those of each lead as it is, and of changed copies."""
-    noises, parts = [lead for lead in leads if lead.group == "nstdb"], []
+    noises = [lead for lead in leads if lead.group == "nstdb"]
+    parts: list[Examples] = []
     for lead in leads:
         copies = _COPIES.get(lead.group, int(rng.random() < 0.5))
         versions = [lead, *(changed(rng, lead, noises) for _ in range(copies))]

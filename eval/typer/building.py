@@ -79,8 +79,8 @@ class Builder:
         blocked = self._other(random, usual, leads)
         for lead, beat in enumerate(usual):
             scene = Scene(np.zeros(int(points[-1]) + RATE), points, np.zeros(0, np.int8))
-            for shape, rows in (beat, conducted & ~is_blocked), (blocked[lead], is_blocked):
-                scene.stamp(random, shape * _VENTRICLES, points[rows], stretch[rows])
+            for shape, chosen in (beat, conducted & ~is_blocked), (blocked[lead], is_blocked):
+                scene.stamp(random, shape * _VENTRICLES, points[chosen], stretch[chosen])
             scene.stamp(random, beat * _P_WAVE, points[(signs == "N") & (not is_af)])
             other = np.roll(beat * _P_WAVE, sooner) * random.uniform(-1.1, 1.1)
             scene.stamp(random, other, points[signs == "S"])

@@ -81,7 +81,7 @@ def batch_of(examples: Sequence[Example]) -> Batch:
     return Batch(
         frames=_frames(slopes, rr).astype(np.int16),
         beat=np.concatenate(beats),
-        has_signal=np.concatenate(slopes).any(1),
+        has_signal=np.asarray(np.concatenate(slopes).any(1)),
         is_junk=np.concatenate(is_junk),
         intervals=np.hstack([_intervals(example) for example in examples]).astype(np.int16),
         label=np.concatenate([take.label for take in takes]),

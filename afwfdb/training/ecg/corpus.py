@@ -26,9 +26,10 @@ from afwfdb.training.job import FOLDS, Job
 from afwfdb.training.net.corpus import EXCERPTS, IGNORE, OWN, SUSPECT, Tape
 
 CREDIT = (
-    "cinc2017 (Clifford et al., 2017), ptbxl and ptbxl2 (Wagner et al., 2020), aftdb (Moody, 2004), "
-    "svdb (Greenwald, 1990), cinc2014 (Moody et al., 2014), nstdb (Moody et al., 1984) and the "
-    "intervals of ltafdb, nsr2db and ltdb, from PhysioNet (Goldberger et al., 2000)"
+    "cinc2017 (Clifford et al., 2017), ptbxl and ptbxl2 (Wagner et al., 2020), "
+    "aftdb (Moody, 2004), svdb (Greenwald, 1990), cinc2014 (Moody et al., 2014), "
+    "nstdb (Moody et al., 1984) and the intervals of ltafdb, nsr2db and ltdb, "
+    "from PhysioNet (Goldberger et al., 2000)"
 )
 NOISY_KIND = "cinc2017 ~"
 _LEAST = 4  # intervals

@@ -48,7 +48,7 @@ def _kernel(random: Random) -> Floats:
     if random.random() < 0.15:
         notch = signal.iirnotch(one_of(random, (50, 60)), spread(random, 2, 30), RATE)
         response = signal.lfilter(*notch, response)
-    return np.roll(response, _HALF - int(np.abs(response).argmax()))
+    return np.asarray(np.roll(response, _HALF - int(np.abs(response).argmax())))
 
 
 @cache
@@ -72,7 +72,7 @@ def _sampled(random: Random, trace: Floats, fs: float) -> Floats:
     points = np.arange(len(trace))
     taken = np.arange(-random.random() * RATE / fs, len(trace) + RATE / fs, RATE / fs)
     level = np.interp(taken, points, trace.cumsum())
-    return np.diff(np.interp(points, taken, level), prepend=level[0])
+    return np.asarray(np.diff(np.interp(points, taken, level), prepend=level[0]))
 
 
 @dataclass(frozen=True, eq=False)

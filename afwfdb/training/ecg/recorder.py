@@ -44,7 +44,7 @@ def _noise(random: Random, length: int, noise: Singles) -> Floats:
     if random.random() < 0.3:
         swell = drift(random, length, spread(random, 1, 10) * RATE)
         cut = cut * np.exp(random.uniform(0.5, 1.3) * swell.clip(max=2))
-    return size * cut.astype(float)
+    return np.asarray(size * cut.astype(float))
 
 
 def _marks(random: Random, scene: Scene, rr: Floats, pace: float) -> tuple[Floats, Floats, States]:
