@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from afwfdb.scoring.spans import Spans
+from afwfdb.core.stretches import Spans
 from tests.helpers import rows, write_record
 
 OPTIONS = {

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import Spans
 from afwfdb.reports import strips
 from afwfdb.reports.figures import figures_of
 from afwfdb.reports.html import paper
@@ -22,7 +23,6 @@ from afwfdb.reports.html.charts import Chart, Scale
 from afwfdb.reports.html.evidence import chosen
 from afwfdb.reports.html.page import page
 from afwfdb.reports.summary import Report
-from afwfdb.scoring.spans import Spans
 from afwfdb.training.simulation import simulate
 from tests.helpers import rhythm_of, series_of
 

@@ -21,6 +21,7 @@ HOMES = {
     "formats.opened": "formats.peekable",
     "formats.tables.pacing": "formats.tables.rowrate",
     "ecg.stretches": "core.stretches",
+    "scoring.spans": "core.stretches",
     "inputs.clash": "inputs.namesakes",
     "inputs.whole": "inputs.truncation",
     **_under("", "core.", "errors limits notes"),

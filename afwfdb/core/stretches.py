@@ -1,8 +1,17 @@
-"""Stretches, as rows of a start and a stop, and the masks that they stand for."""
+"""Stretches of time: as masks, as rows of a start and a stop, and as the value `Spans`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from afwfdb.core.arrays import Bools, Ints
+from afwfdb.core.rhythm import Rhythm
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 NONE: Ints = np.zeros((0, 2), np.int64)
 
@@ -78,3 +87,65 @@ def without(one: Ints, other: Ints) -> Ints:
     """What lies in the first of them alone."""
     parts = _parts(one, other)
     return parts[inside(parts[:, 0], one) & ~inside(parts[:, 0], other)]
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """Stretches in order that do not overlap. Each runs from `start` up to `stop`."""
+
+    start: Ints
+    stop: Ints
+
+    @classmethod
+    def of(cls, stretches: ArrayLike = NONE) -> Spans:
+        """Those of some rows, or of one pair."""
+        return cls(*np.asarray(stretches, np.int64).reshape(-1, 2).T)
+
+    @classmethod
+    def where(cls, rhythm: Rhythm, chosen: Bools, end: int) -> Spans:
+        """The episodes of the chosen labels. Repeats are one; an open one lasts until `end`."""
+        return cls.of(np.append(rhythm.time, max(end, rhythm.end))[runs(chosen)])
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, rows: Bools) -> Spans:
+        return Spans(self.start[rows], self.stop[rows])
+
+    @property
+    def length(self) -> Ints:
+        """The length of each."""
+        return self.stop - self.start
+
+    @property
+    def rows(self) -> Ints:
+        """A row for each, as the functions of this module take them."""
+        return np.column_stack([self.start, self.stop])
+
+    def within(self, start: int, stop: int) -> Spans:
+        """The parts in a period. As in epicmp, one that ends just at `start` stays, empty."""
+        kept = self[(self.stop >= start) & (self.start < stop)]
+        return Spans(kept.start.clip(start, None), kept.stop.clip(None, stop))
+
+    def hold(self, times: Ints) -> Bools:
+        """Which times lie in one of the spans."""
+        return inside(times, self.rows)
+
+    def covered(self, times: Ints) -> Ints:
+        """How much of these spans lies before each time."""
+        begun = self.start.searchsorted(times, side="right")
+        unreached = (np.append(0, self.stop)[begun] - times).clip(0) * (begun > 0)
+        covered: Ints = np.append(0, np.cumsum(self.length))[begun] - unreached
+        return covered
+
+    def overlap(self, others: Spans) -> Ints:
+        """How much of each of `others` these spans cover."""
+        return self.covered(others.stop) - self.covered(others.start)
+
+    def without(self, others: Spans) -> Spans:
+        """What `others` leave of these."""
+        return Spans.of(without(self.rows, others.rows))
+
+    def either(self, others: Spans) -> Spans:
+        """What lies in these or in `others`."""
+        return Spans.of(either(self.rows, others.rows))

@@ -8,6 +8,7 @@ import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.rhythm import is_flutter
+from afwfdb.core.stretches import Spans
 from afwfdb.formats.wfdb.codes import among
 from afwfdb.reports import ectopy, periods, words
 from afwfdb.reports.ectopy import Ectopy
@@ -15,7 +16,6 @@ from afwfdb.reports.periods import DAY, HOUR, MINUTE
 from afwfdb.reports.rates import Rates, ratio, sums
 from afwfdb.reports.summary import PAUSE, Report
 from afwfdb.reports.words import Figures
-from afwfdb.scoring.spans import Spans
 
 VERSION = 1
 _LENGTHS = (0, 30, 6 * MINUTE, HOUR, DAY, math.inf)  # the bounds of the classes of episodes

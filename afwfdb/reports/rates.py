@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.series import MAX_GAP
+from afwfdb.core.stretches import Spans
 from afwfdb.reports.summary import PAUSE, Report
-from afwfdb.scoring.spans import Spans
 
 AVERAGED = 8  # intervals in a lowest or highest rate, so that no single early beat makes one
 _NEAR = 5  # beats between a pause and the end of an episode, which a method places no better

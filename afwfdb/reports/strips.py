@@ -9,10 +9,10 @@ import numpy as np
 
 from afwfdb.core.arrays import Floats
 from afwfdb.core.signal import Signal
+from afwfdb.core.stretches import Spans
 from afwfdb.reports import words
 from afwfdb.reports.ectopy import typed_beats
 from afwfdb.reports.summary import PAUSE, Report
-from afwfdb.scoring.spans import Spans
 
 SPEED = 25  # mm/s
 GAIN = 10  # mm/mV

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 
 from afwfdb.core.arrays import Bools
 from afwfdb.core.series import RRSeries
+from afwfdb.core.stretches import Spans
 from afwfdb.formats.native.printing import plain
 from afwfdb.formats.wfdb.times import Clock
 from afwfdb.reports import periods
 from afwfdb.reports.summary import PAUSE
-from afwfdb.scoring.spans import Spans
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 ORANGE, BLUE, SKY, GREEN, RED, PURPLE = (

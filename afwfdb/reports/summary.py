@@ -13,9 +13,8 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.core.rhythm import Rhythm, is_af, is_unknown
 from afwfdb.core.series import MAX_GAP, RRSeries
 from afwfdb.core.signal import Signal
-from afwfdb.core.stretches import joined, without
+from afwfdb.core.stretches import Spans, joined
 from afwfdb.formats.wfdb.times import Clock
-from afwfdb.scoring.spans import Spans
 
 PAUSE = 3.0  # seconds; a longer interval is a pause
 _EDGE = 2.0  # seconds before the first beat or after the last that may be part of one interval
@@ -137,17 +136,16 @@ class Report:
     @cached_property
     def fast_wide(self) -> Spans:
         """The time of fast, wide activity."""
-        found = joined(np.array(self.fast or (), np.int64).reshape(-1, 2))
-        spans = Spans(*found.T).within(self.start, self.stop)
+        spans = Spans.of(joined(Spans.of(self.fast or ()).rows)).within(self.start, self.stop)
         return spans[spans.length > 0]
 
     @cached_property
     def unreadable(self) -> Spans:
         """The time that is neither of those two, nor the wait between such activity and a beat."""
-        lost, fast = self.outside(self.readable), self.fast_wide
-        rest = without(*(np.column_stack([spans.start, spans.stop]) for spans in (lost, fast)))
-        adjoins = np.isin(rest[:, 0], fast.stop) | np.isin(rest[:, 1], fast.start)
-        return Spans(*rest[~adjoins | (rest[:, 1] - rest[:, 0] > _EDGE * self.fs)].T)
+        fast = self.fast_wide
+        rest = self.outside(self.readable).without(fast)
+        adjoins = np.isin(rest.start, fast.stop) | np.isin(rest.stop, fast.start)
+        return rest[~adjoins | (rest.length > _EDGE * self.fs)]
 
     def outside(self, spans: Spans) -> Spans:
         """The reported time that some spans leave."""

@@ -10,11 +10,11 @@ from afwfdb.core.decisions import AF, OTHER, UNKNOWN, States
 from afwfdb.core.errors import UsageError
 from afwfdb.core.rhythm import Rhythm, is_flutter, is_unknown
 from afwfdb.core.series import RRSeries
+from afwfdb.core.stretches import Spans
 from afwfdb.formats.native.templates import CLASSES, LOWEST_MS, class_name, rate_class
 from afwfdb.formats.wfdb.times import Time, elapsed
 from afwfdb.scoring.ec57 import Rules, Side
 from afwfdb.scoring.protocol import NO_LABELS, Protocol
-from afwfdb.scoring.spans import Spans
 from afwfdb.scoring.tally import Counts, Tally
 
 RATE_NAMES = np.array([f"<{LOWEST_MS}", *map(class_name, range(CLASSES)), ">=1150"])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afwfdb.scoring.spans import Spans
+from afwfdb.core.stretches import Spans
 
 LEARNING_PERIOD = 300.0  # seconds
 

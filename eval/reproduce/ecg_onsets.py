@@ -7,8 +7,8 @@ import numpy as np
 
 from afwfdb import Rhythm, read_rhythm
 from afwfdb.core.rhythm import is_af
+from afwfdb.core.stretches import Spans
 from afwfdb.inputs.path import record_list
-from afwfdb.scoring.spans import Spans
 from eval.lab import Lab, pair, percent, table
 from eval.reproduce.ecg_strips import METHODS
 

@@ -7,9 +7,9 @@ import numpy as np
 from afwfdb import Decisions, Rhythm, RRSeries, detect, read_rhythm, rhythm_of, score
 from afwfdb.core.arrays import Floats
 from afwfdb.core.rhythm import is_af
+from afwfdb.core.stretches import Spans
 from afwfdb.detectors import make_detector
 from afwfdb.detectors.base import Context
-from afwfdb.scoring.spans import Spans
 from afwfdb.scoring.tally import Tally
 from eval.lab import pair, percent, table
 

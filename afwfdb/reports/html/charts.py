@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from afwfdb.core.arrays import Floats
+from afwfdb.core.stretches import Spans
 from afwfdb.formats.wfdb.times import Clock
 from afwfdb.reports import periods
 from afwfdb.reports.html.markup import text
-from afwfdb.scoring.spans import Spans
 
 SIDE = 2000  # the drawing's own units, across and down
 _MOST_DOTS = 6000  # more become one picture

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from afwfdb.core.stretches import Spans
 from afwfdb.reports import periods, words
 from afwfdb.reports.html.charts import Chart, Scale
 from afwfdb.reports.periods import DAY, HOUR
 from afwfdb.reports.rates import AVERAGED, Rates
 from afwfdb.reports.summary import PAUSE, Report
-from afwfdb.scoring.spans import Spans
 
 _TREND_POINTS = 300
 _SHORTEST_MEAN = 5  # seconds; these hold too few beats to have a range
