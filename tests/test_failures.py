@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from afwfdb.analysis.detection import Detection
-from afwfdb.cli import afreport
 from afwfdb.core.failures import survived
+from afwfdb.reports import entries
 from afwfdb.reports.html import page
 from tests.helpers import ROOT, InProcess, rows
 
@@ -50,12 +50,13 @@ def test_afdetect_goes_on(monkeypatch, names):
 
 
 @pytest.mark.parametrize("names", WAYS)
-@pytest.mark.parametrize("place", [(Detection, "decide"), (afreport, "figures_of")])
+@pytest.mark.parametrize("place", [(Detection, "decide"), (entries, "figures_of")])
 def test_afreport_goes_on(monkeypatch, names, place):
     spoil(monkeypatch, *place)
     run = InProcess(f"afreport {names} --json")
     assert_reported(run)
     assert [found["record"] for found in json.loads(run.out)["records"]] == ["a", "c"]
+    assert "ZeroDivisionError" in json.loads(run.out)["failed"][0]["cause"]
 
 
 @pytest.mark.parametrize("names", WAYS)
@@ -63,8 +64,11 @@ def test_the_index_names_what_failed(monkeypatch, names):
     spoil(monkeypatch, page, "page")
     assert_reported(InProcess(f"afreport {names} --html out.html"))
     assert len(list(Path("out-pages").iterdir())) == 2
-    summary, _, failed = Path("out.html").read_text().partition("Could not be read")
-    assert "0 of 2 recordings; 1 more" in summary and "bad" in failed
+    summary, _, failed = Path("out.html").read_text().partition("</thead>")
+    assert (
+        "0 of 2 recordings; 1 more" in summary
+        and "ZeroDivisionError" in failed.partition("</tr>")[0]
+    )
 
 
 def test_a_bad_file_among_plain_arguments():

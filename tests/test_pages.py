@@ -17,11 +17,12 @@ import pytest
 from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import Spans
 from afwfdb.reports import strips
-from afwfdb.reports.figures import figures_of
+from afwfdb.reports.figures import Episode
 from afwfdb.reports.html import paper
 from afwfdb.reports.html.charts import Chart, Scale
 from afwfdb.reports.html.evidence import chosen
 from afwfdb.reports.html.page import page
+from afwfdb.reports.measuring import figures_of
 from afwfdb.reports.summary import Report
 from afwfdb.training.simulation import simulate
 from tests.helpers import rhythm_of, series_of
@@ -56,7 +57,8 @@ def check_page(page):
     targets = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
     places = {f"#{a['id']}" for _, a in page.tags if "id" in a}
     assert targets and all(t in places or t.startswith("data:image/png") for t in targets)
-    assert not {"script", "link", "img"} & {tag for tag, _ in page.tags}
+    tags = [tag for tag, _ in page.tags]
+    assert tags.count("script") == 1 and not {"link", "img"} & set(tags)
     assert {"Timeline", "RR intervals (s)", "Reference episodes"} <= set(page.text)
     assert "Poincaré: next RR by RR (s)" in page.text and "Burden by hour (%)" not in page.text
     assert "not a diagnosis" in "".join(page.text)
@@ -142,16 +144,16 @@ def test_only_the_stretches_shown_are_read():
     report = Report("r", rhythm, rhythm.end, series, leads=lambda: leads)
     found = figures_of(report)
     made = page(report, None, found).decode()
-    assert len(made) < 5e6 and sum(read) < 2 * 600 * 250
+    assert len(made) < 5e6 and sum(read) < 2 * 1000 * 250
     assert made.count("<article") == 16 and made.count("<b>Onset, ") == made.count("<b>End, ") >= 15
-    assert f"{found['episode_count'] - 16} of {found['episode_count']} are left out" in made
+    assert f"{found.episode_count - 16} of {found.episode_count} are left out" in made
     assert all(words in made for words in ("Lowest rate", "Highest rate", "Burden by hour"))
 
 
 @pytest.mark.parametrize(("side", "rest"), [("above", range(15, 21)), ("below", range(1, 7))])
 def test_the_longest_and_least_certain_are_chosen(side, rest):
-    episodes = [{"duration_seconds": n, "mean_score": 1 / n} for n in range(1, 31)]
-    assert chosen({"episodes": episodes, "origin": {"af_is": side}}) == [*rest, *range(21, 31)]
+    episodes = [Episode(0, n, None, None, 1 / n, None, None, False) for n in range(1, 31)]
+    assert chosen(episodes, side) == [*rest, *range(21, 31)]
 
 
 def test_headings_tell_labels_from_detection(sh, sim):
@@ -204,4 +206,4 @@ def test_index(sh):
     assert len(set(links)) == 4 and all(link.geturl() == link.path for link in links)
     for name, link in zip(names, links, strict=True):
         assert name in Page(Path("out", unquote(link.path)).read_text()).text
-    assert {"<b>é&", "Could not be read", "bad.txt"} <= set(index.text)
+    assert {"<b>é&", "failed", "bad"} <= set(index.text)

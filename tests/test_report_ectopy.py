@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from afwfdb.core.signal import Signal
-from afwfdb.reports import strips, text
-from afwfdb.reports.figures import figures_of
+from afwfdb.reports import strips, text, tsv
 from afwfdb.reports.html.page import page
+from afwfdb.reports.measuring import figures_of
 from afwfdb.reports.summary import Report
 from tests import signals
 from tests.helpers import InProcess, rhythm_of, series_of
@@ -23,7 +23,7 @@ def report_of(types, labels="0 N", rr=1000, breaks=(), **fields):
 
 
 def counts(figures, name):
-    return [figures[f"{name}_{group}_count"] for group in ("beat", "couplet", "run")]
+    return list(getattr(figures, name))
 
 
 @given(st.text("NVVVEASjFQ/L", min_size=1))
@@ -33,9 +33,9 @@ def test_counts_agree_with_a_loop(types):
         sizes = [len(list(group)) for is_in, group in groupby(types, codes.__contains__) if is_in]
         runs = [size for size in sizes if size > 2]
         assert counts(figures, name) == [sum(sizes), sizes.count(2), len(runs)]
-        longest = figures[f"{name}_longest_run"]
-        assert (longest and longest["beat_count"]) == max(runs, default=None)
-    assert figures["unclassified_beat_count"] == types.count("Q")
+        longest = getattr(figures, f"{name}_longest_run")
+        assert (longest and longest.beat_count) == max(runs, default=None)
+    assert figures.unclassified_beat_count == types.count("Q")
 
 
 def test_a_break_or_a_pause_ends_a_run():
@@ -48,7 +48,7 @@ def test_the_longest_run_is_the_fastest_of_its_length_and_has_a_strip():
     lead = Signal.of(np.zeros(25_000), 100, unit="mV")
     report = report_of("NVVV" + "N" * 196 + "VVV" + "N" * 10, rr=rr, leads=lambda: [lead])
     figures = figures_of(report)
-    assert list(figures["ventricular_longest_run"].values()) == [3, 200.5, 1, None, 120]
+    assert list(vars(figures.ventricular_longest_run).values()) == [3, 200.5, 1, None, 120]
     html = page(report, None, figures).decode()
     strip = html.partition('id="ventricular-run"')[2].partition("</figure>")[0]
     assert "3 beats, 120/min, 3:20" in strip and strip.count('"type ventricular"') == 3
@@ -67,7 +67,7 @@ def test_no_s_is_counted_or_marked_in_af():
 def test_hours_add_up_and_one_without_beats_is_unknown():
     types = "N" * 3597 + "VVVV" + "N" * 10 + "ANVVN"
     figures = figures_of(report_of(types, breaks={3610: 7_200_000}))
-    by_hour = [counts(hour, "ventricular") for hour in figures["hours"]]
+    by_hour = [counts(hour, "ventricular") for hour in figures.hours]
     assert by_hour == [[2, 0, 1], [2, 0, 0], [None] * 3, [2, 1, 0]]
     assert ["3:00:00", "2", "1", "0", "1", "0", "0"] in map(
         str.split, text.text(figures).split("\n")
@@ -77,12 +77,10 @@ def test_hours_add_up_and_one_without_beats_is_unknown():
 @pytest.mark.parametrize("types", ["NNNN", "NQNN"])
 def test_beats_without_types_have_no_count(types):
     figures = figures_of(report_of(types))
-    assert (
-        counts(figures, "ventricular") == counts(figures["hours"][0], "ventricular") == [None] * 3
-    )
+    assert counts(figures, "ventricular") == counts(figures.hours[0], "ventricular") == [None] * 3
     assert "not counted" in text.text(figures) and "Couplets" not in text.text(figures)
-    heading, row = text.tsv_rows([figures], episodes=False)
-    assert set(row[heading.index("version") + 1 :]) == {"-"}
+    heading, (row,) = tsv.heading(episodes=False), tsv.rows(figures, episodes=False)
+    assert set(row[heading.index("version") + 1 : heading.index("status")]) == {"-"}
 
 
 def test_mitdb_208_as_its_directory_counts_it(physionet):

@@ -13,8 +13,9 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.formats.native.printing import tsv
 from afwfdb.formats.wfdb.times import Clock
 from afwfdb.reports import words
-from afwfdb.reports.figures import figures_of
+from afwfdb.reports.figures import as_json
 from afwfdb.reports.labels import tidied
+from afwfdb.reports.measuring import figures_of
 from afwfdb.reports.summary import Origin, Report
 from tests.helpers import rhythm_of, rows, series_of, write_record
 
@@ -31,7 +32,7 @@ def test_figures_by_hand(sh, record):
     (report,) = sh.json("afreport -r r -a af --reference atr --json")["records"]
     keys = ("analysed_seconds", "burden_percent", "episode_count", "longest_seconds")
     assert [report[key] for key in keys] == [300, 30, 2, 60]
-    assert [list(episode.values()) for episode in report["episodes"]] == [
+    assert [list(episode.values())[:5] for episode in report["episodes"]] == [
         [60.01, 60, "2020-12-31 23:59:00", 120, None],
         [300, 30, "2021-01-01 00:03:00", 60, None],
     ]
@@ -104,7 +105,7 @@ def test_earlier_lines_columns_and_keys_come_first(sh, record):
 
 def figures(series, labels, **fields):
     rhythm = rhythm_of(labels, 1000)
-    return figures_of(Report("r", rhythm, rhythm.end, series, **fields))
+    return as_json(figures_of(Report("r", rhythm, rhythm.end, series, **fields)))
 
 
 def test_a_pause_is_an_interval_and_a_gap_is_none():
@@ -188,8 +189,8 @@ def test_mean_scores():
     decisions = Decisions(series_of([1000] * 56), score, state, np.arange(56) == 0)
     rhythm = to_rhythm([decisions])
     found = figures_of(Report("r", rhythm, rhythm.end, decisions.series, decisions=decisions))
-    assert [e["mean_score"] for e in found["episodes"]] == pytest.approx([0.6, 0.9, 0.9])
-    assert [c["mean_score"] for c in found["by_length"][:3]] == pytest.approx([0.7, 0.9, None])
+    assert [e.mean_score for e in found.episodes] == pytest.approx([0.6, 0.9, 0.9])
+    assert [c.mean_score for c in found.by_length[:3]] == pytest.approx([0.7, 0.9, None])
 
 
 @given(st.lists(st.integers(0, 2), min_size=1, max_size=40), st.integers(0, 4), st.integers(0, 4))

@@ -1,6 +1,6 @@
 """From a detector's decisions to episodes and rhythm labels, piece by piece."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -67,13 +67,11 @@ def rhythm_changes(pieces: Iterable[Decisions]) -> Iterator[Rhythm]:
         yield Rhythm(np.array([changes.time + 1]), STATE_NAMES[[UNKNOWN]], fs, changes.time + 1)
 
 
-def with_unread_end(changes: Iterable[Rhythm], about: Mapping[str, str]) -> Iterator[Rhythm]:
-    """The labels, and one more ``UNK`` at the end of an ECG that goes on long after its beats."""
+def with_unread_end(changes: Iterable[Rhythm], end: int) -> Iterator[Rhythm]:
+    """The labels, and one more ``UNK`` at the `end` of an ECG that goes on long after its beats."""
     last = None
     for last in changes:
         yield last
-    length = about.get("length", "")
-    end = int(length) if length.isdecimal() and len(length) < 16 else 0
     if last is not None and end - last.end > _UNREADABLE * last.fs:
         yield Rhythm(np.array([end]), STATE_NAMES[[UNKNOWN]], last.fs, end)
 

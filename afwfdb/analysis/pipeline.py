@@ -1,7 +1,7 @@
 """One record from intervals to output: detector → episodes → stream or annotation file."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from afwfdb.analysis.detection import Detection
 from afwfdb.analysis.episodes import rhythm_changes, to_rhythm, with_unread_end
 from afwfdb.analysis.output import write_annotations
+from afwfdb.analysis.review import Review, laid_over, overruled
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
 from afwfdb.core.series import RRSeries
@@ -16,6 +17,7 @@ from afwfdb.formats.native import rrstream
 from afwfdb.formats.wfdb import convert, rhythmstream
 from afwfdb.inputs.path import output_name
 from afwfdb.inputs.recording import Recording, collect
+from afwfdb.inputs.span import Span
 
 
 def _beats(pieces: Iterable[Decisions], are_found: bool) -> RRSeries:
@@ -31,7 +33,7 @@ class Pipeline:
 
     With `scores`, the text is the scored RR stream. With `annotator`, an annotation file is
     written under `folder`, with the `beats` if asked, and never over one of `inputs`. With
-    neither, the text is the rhythm stream.
+    neither, the text is the rhythm stream. A `review` is laid over the part `span` that was read.
     """
 
     detection: Detection
@@ -40,6 +42,8 @@ class Pipeline:
     folder: str = "."
     beats: bool = False
     inputs: tuple[str, ...] = ()
+    review: Review | None = None
+    span: Span = field(default_factory=Span)
 
     def process(self, recording: Recording, written: set[str] | None = None) -> Iterator[bytes]:
         """The text for one record, as it becomes known. `written` gathers the files' records."""
@@ -49,10 +53,15 @@ class Pipeline:
         opening = next(decided)
         first = opening.series
         decisions: Iterable[Decisions] = chain([opening], decided)
+        reviewed = None
+        if self.review is not None:
+            whole = Decisions.join(collect(decisions, first.record))
+            said = self.review.marks_of(recording, whole.series, self.span)
+            reviewed, decisions = laid_over(to_rhythm([whole]), said), [overruled(whole, said)]
         if self.annotator:
             if self.beats or self.scores:
                 decisions = collect(decisions, first.record)
-            rhythm = to_rhythm(decisions)
+            rhythm = to_rhythm(decisions) if reviewed is None else reviewed
             beats = _beats(decisions, recording.finds_beats) if self.beats else None
             marks = convert.from_rhythm(rhythm, beats)
             write_annotations(marks, self.folder, self.annotator, first.about, self.inputs)
@@ -61,7 +70,8 @@ class Pipeline:
             rule = about["af"] == "above", float(about["threshold"]), float(about["max-gap"])
             yield from rrstream.format_scores(decisions, about["method"], *rule)
         elif not self.annotator:
-            for change in with_unread_end(rhythm_changes(decisions), first.about):
+            changes = rhythm_changes(decisions) if reviewed is None else [reviewed]
+            for change in with_unread_end(changes, first.stated_length):
                 marks = convert.from_rhythm(change)
                 yield rhythmstream.format_annotations(marks, first.fs, first.header_fs)
 

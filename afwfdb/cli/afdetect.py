@@ -37,8 +37,10 @@ Output is the rhythm stream, or:
   -o ANN, --output ANN         the annotation file RECORD.ANN
   -d DIR, --directory DIR      put that file under DIR
   --beats                      put the beats in it too, as bxb needs
+  --resume                     keep the files that an earlier run has finished
   --min-gap TIME               join AF episodes that are closer together
   --min-duration TIME          then drop shorter AF episodes
+  --review TABLE               then lay this episode table over the result
 
 Method, with the default of each parameter:
   -m NAME, --method NAME       ecg, net, ks, cv, rdr, laplace, gauss, afd, sd,
@@ -73,12 +75,14 @@ Method, with the default of each parameter:
   --version                    print the version
 """
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 
-from afwfdb.analysis.output import check_annotator
+from afwfdb.analysis.output import annotation_path, check_annotator
 from afwfdb.analysis.pipeline import Pipeline
 from afwfdb.cli import options
 from afwfdb.cli.detecting import detection_from
@@ -87,16 +91,18 @@ from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
 from afwfdb.core.notes import note
+from afwfdb.formats.files import remove_drafts
 from afwfdb.formats.text import widen_pipe
 from afwfdb.inputs.path import output_name
 from afwfdb.inputs.recording import Recording
 
+_READ = ("--model", "--templates", "--review")  # the options that name a file
 _SEVERAL = "the rhythm stream names no records, so these follow one another; see -o and --scores"
 
 
 def _pipeline(args: Arguments) -> Pipeline:
     if args["--output"] is None:
-        options.refuse(args, ("--directory", "--beats"), "needs -o")
+        options.refuse(args, ("--directory", "--beats", "--resume"), "needs -o")
     else:
         check_annotator(args["--output"], (args["--annotator"], args["--rhythm"]))
     return Pipeline(
@@ -105,7 +111,7 @@ def _pipeline(args: Arguments) -> Pipeline:
         annotator=args["--output"],
         folder=args["--directory"] or ".",
         beats=args["--beats"],
-        inputs=tuple(filter(None, [*args["FILE"], args["--model"], args["--templates"]])),
+        inputs=(*args["FILE"], *filter(None, map(args.get, _READ))),
     )
 
 
@@ -134,15 +140,44 @@ def _refuse_clash(records: Iterable[str]) -> None:
             raise UsageError(f"two records would be written to the same file, as {name}")
 
 
+def _write(task: _Task, named: Named, name: str) -> list[str]:
+    """Write the annotation files of an input, and give their records."""
+
+    def written(recording: Recording) -> list[str]:
+        list(task(recording))
+        return [recording.name]
+
+    return list(named.results(written, name))
+
+
+def _resume(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
+    from afwfdb.batch.journal import beside
+    from afwfdb.cli.resuming import Fresh, Resumption
+
+    options.refuse(args, ("--scores",), "prints a stream, which --resume cannot keep")
+    folder, annotator = task.pipeline.folder, args["--output"]
+    resumption = Resumption(beside(os.path.join(folder, annotator)), named, args, shell)
+    left = replace(named, names=resumption.to_do).records()
+    remove_drafts(annotation_path(folder, record, annotator) for record in left)
+    for done in resumption.each(partial(_write, task, replace(named, names=[]))):
+        if isinstance(done, Fresh) and done.value:
+            resumption.keep(done, [annotation_path(folder, name, annotator) for name in done.value])
+
+
 def run(args: Arguments, shell: Shell) -> None:
     """Do what the arguments say."""
-    task = _Task(_pipeline(args))
-    named = Named.by(
-        args | {"--method": task.pipeline.detection.method}, labels=task.pipeline.scores
-    )
+    pipeline = _pipeline(args)
+    named = Named.by(args | {"--method": pipeline.detection.method}, labels=pipeline.scores)
+    if args["--review"]:
+        options.refuse(args, ("--delay",), "is for live input, and --review needs all of it")
+        pipeline = replace(pipeline, review=named.review(args["--review"]), span=named.source.span)
+    task = _Task(pipeline)
     widen_pipe(1)
-    if named.is_batch and task.pipeline.annotator:
+    if (named.is_batch or args["--resume"]) and task.pipeline.annotator:
         _refuse_clash(named.records())
+    if args["--resume"]:
+        _resume(task, named, args, shell)
+        return
     if named.is_batch and task.prints_rhythm and len(named.names) > 1:
         shell.say(_SEVERAL)
     with nullcontext() if named.is_batch or task.pipeline.annotator else finishing_live_input():

@@ -6,8 +6,8 @@ Usage:
 
 FILE is any recording (a device's export, a table, a record, a folder of them),
 on which afdetect's method is run. Or it is a result to report as it stands: a
-rhythm stream, the output of afdetect --scores, or an annotation file. With no
-FILE, standard input is read. Several recordings give a row each.
+rhythm stream, the output of afdetect --scores, an annotation file or an episode
+table. With no FILE, standard input is read. Several recordings give a row each.
 
 Output is text, or:
   --html FILE                  write one self-contained page; - prints it. For
@@ -16,6 +16,7 @@ Output is text, or:
   --json                       everything, as JSON
   -o FILE, --output FILE       write a .html, .txt, .tsv or .json file
   --summary                    leave out the lists of episodes, pauses and hours
+  --resume                     keep the work of an earlier run with this output
 
 Episodes:
   -m NAME, --method NAME       another of afdetect's methods
@@ -23,13 +24,14 @@ Episodes:
   --threshold X                its threshold (see afdetect -h)
   --min-gap TIME               join AF episodes that are closer together
   --min-duration TIME          then drop shorter AF episodes
+  --review TABLE               then lay this episode table over the result
 
 Records:
   -r RECORD, --record RECORD   this record, or the record of a stream
   -R LIST, --records LIST      each record of a RECORDS file or a folder
   -a ANN, --annotator ANN      report this annotator's rhythm labels
   -b ANN, --beats-from ANN     the beats; else those of -a, atr, qrs or ecg
-  --reference ANN              set this annotator's rhythm beside the result
+  --reference ANN              set an annotator or a table beside the result
   --rhythm ANN                 the same, as rr2dat and afdetect call it
   -j N, --jobs N               recordings at a time; 0 for one on each core
   --scheduler ADDRESS          run them on a Dask cluster
@@ -53,29 +55,23 @@ Any input:
   --version                    print the version
 """
 
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
-from itertools import chain
 
 from afwfdb import __version__
-from afwfdb.cli import options, pages, reading
+from afwfdb.cli import options, reading
+from afwfdb.cli.cohort import Cohort
 from afwfdb.cli.detecting import detection_from
 from afwfdb.cli.outputs import output_of
-from afwfdb.cli.pages import Made
 from afwfdb.cli.piped import piped
+from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
-from afwfdb.core.failures import survived
-from afwfdb.formats.native import documents, printing
 from afwfdb.formats.peekable import Opened
+from afwfdb.inputs.episodes import EpisodeTable
 from afwfdb.inputs.namesakes import refuse_shared
-from afwfdb.reports import text
-from afwfdb.reports.assembly import Reported
-from afwfdb.reports.figures import VERSION, figures_of, without_lists
+from afwfdb.reports.entries import Form
 from afwfdb.reports.inputs import Inputs
 from afwfdb.reports.summary import Origin
-from afwfdb.reports.words import Figures
 
 _OF_A_METHOD = ("--method", "--model", "--threshold", "--qrs", "--finder")
 
@@ -104,21 +100,6 @@ def _inputs(args: Arguments) -> Inputs:
     )
 
 
-def _made(name: str, reports: Iterable[Reported], as_pages: bool) -> Iterator[Made]:
-    if as_pages:
-        from afwfdb.reports.html.page import page
-
-    with survived(name):
-        for report, reference in reports:
-            with survived(name, report.record):
-                figures = figures_of(report, reference)
-                yield figures, page(report, reference, figures) if as_pages else b""
-
-
-def _of_name(inputs: Inputs, on_path: bool, as_pages: bool, name: str) -> list[Made]:
-    return list(_made(name, inputs.named(name, on_path), as_pages))
-
-
 def _stream(args: Arguments) -> tuple[str, Opened] | None:
     """The stream that -r names the record of, if there is one."""
     record, files = args["--record"], args["FILE"]
@@ -126,43 +107,19 @@ def _stream(args: Arguments) -> tuple[str, Opened] | None:
         raise UsageError("-r goes with -a or with one stream; name several recordings without it")
     if record and files:
         return files[0], Opened.file(files[0])
-    if record and not (args["--annotator"] or args["--qrs"]) and (opened := piped(record)):
+    is_whole = args["--annotator"] or args["--qrs"] or args["--resume"]
+    if record and not is_whole and (opened := piped(record)):
         return "-", opened
     return None
 
 
-def _results(args: Arguments, shell: Shell, as_pages: bool) -> tuple[list[str], Iterator[Made]]:
-    """The names of the input, and what is made of them."""
-    inputs = _inputs(args)
-    if stream := _stream(args):
-        return [stream[0]], _made(stream[0], inputs.opened(*stream, args["--record"]), as_pages)
-    named = reading.Named.by(args | {"--annotator": None})
-    if args["--annotator"]:
-        refuse_shared(named.names, [args["--annotator"]])
-    if named.is_batch or (len(named.names) > 1 and "-" not in named.names):
-        work = partial(_of_name, inputs, named.on_path, as_pages)
-        return named.names, chain.from_iterable(shell.each(work, named.names, args))
-    made = (_made(name, inputs.named(name, named.on_path), as_pages) for name in named.names)
-    return named.names, chain.from_iterable(made)
-
-
-def _texts(reports: Iterable[Figures]) -> Iterator[str]:
-    for figures in reports:
-        with survived(figures["origin"]["input"], figures["record"]):
-            yield text.text(figures)
-
-
-def _printed(args: Arguments, kind: str, reports: list[Figures], names: list[str]) -> bytes:
-    if kind == "json":
-        return documents.dumps("report", VERSION, {"records": reports}, indent=1)
-    is_many = len(names) > 1 or (len(reports) > 1 and not reports[0]["origin"]["as_given"])
-    if kind == "tsv":
-        printed = printing.tsv(text.tsv_rows(reports, not args["--summary"]))
-    elif is_many and not args["--annotator"]:
-        printed = text.overview(reports)
-    else:
-        printed = "\n".join(_texts(reports))
-    return printed.encode()
+def _with_tables(inputs: Inputs, named: Named, args: Arguments) -> Inputs:
+    """With the review, once each episode table is known to fit the recordings."""
+    for name in filter(None, (inputs.origin.labels, inputs.reference)):
+        if (table := EpisodeTable.find(name)) and len(named.names) > 1:
+            table.check_batch(named.records())
+    review = named.review(args["--review"]) if args["--review"] else None
+    return replace(inputs, review=review, is_alone=len(named.names) == 1)
 
 
 def run(args: Arguments, shell: Shell) -> None:
@@ -170,12 +127,21 @@ def run(args: Arguments, shell: Shell) -> None:
     kind, target = output_of(args)
     if kind == "tsv":
         options.refuse(args, ("--reference", "--rhythm"), "does not fit the one table of --tsv")
-    names, made = _results(args, shell, kind == "html")
-    if kind == "html":
-        pages.write(made, target, names, shell)
-        return
-    reports = [without_lists(found) if args["--summary"] else found for found, _ in made]
-    if reports:
-        shell.deliver(
-            _printed(args, kind, reports, names), target, (kind,), [*names, args["--records"]]
-        )
+    if target == "-":
+        options.refuse(args, ("--resume",), "needs a file to write; name it with -o or --html")
+    inputs, stream = _inputs(args), _stream(args)
+    if stream:
+        options.refuse(args, ("--resume",), "is for recordings, not for a stream and its record")
+        named = Named([stream[0]], inputs.source, on_path=False, is_batch=False)
+    else:
+        named = Named.by(args | {"--annotator": None})
+    labels = args["--annotator"]
+    if labels and not EpisodeTable.find(labels):
+        refuse_shared(named.names, [labels])
+    inputs = _with_tables(inputs, named, args)
+    form = Form(kind, not args["--summary"], rows=len(named.names) > 1 and not labels)
+    cohort = Cohort(named, form, target, args, shell)
+    if stream:
+        cohort.write(cohort.of_reports(inputs.opened(*stream, args["--record"])))
+    else:
+        cohort.write(cohort.of_inputs(inputs))

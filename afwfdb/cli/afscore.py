@@ -6,7 +6,8 @@ Usage:
   afscore --sum [options] FILE...
 
 TEST is an annotator, or - for the output of afdetect on standard input, with
-or without scores. Several are scored side by side.
+or without scores. Several are scored side by side. REF and TEST may also be an
+episode table, such as mine.csv, with the columns start, end and label.
 
 Input:
   -r RECORD, --record RECORD   score this record, found on the WFDB path
@@ -65,6 +66,7 @@ from afwfdb.formats.files import append_report, read_bytes
 from afwfdb.formats.native import printing
 from afwfdb.formats.peekable import Opened
 from afwfdb.inputs import path
+from afwfdb.inputs.episodes import EpisodeTable
 from afwfdb.inputs.namesakes import refuse_shared
 from afwfdb.inputs.reader import is_stream
 from afwfdb.scoring import epicmp, scorefile
@@ -122,6 +124,17 @@ def _piped(args: Arguments, records: list[str]) -> Piped:
     if len(records) > 1:
         raise UsageError("a rhythm stream holds one record; for -R, use afdetect --scores or -o")
     return Piped(list(opened.blocks()))
+
+
+def _annotators_among(names: list[str | None], records: list[str], tests: list[str]) -> list[str]:
+    """The tests that are no episode tables. Each table among `names` must fit the records."""
+    tables = {name: EpisodeTable.find(name) for name in names if name and "." in name}
+    for table in filter(None, tables.values()):
+        if len(records) > 1:
+            table.check_batch(records)
+        elif len(table.records) == 1 and not table.rows_named(records[0]):
+            raise table.refusal(records)
+    return [test for test in tests if not tables.get(test)]
 
 
 def _strips(args: Arguments, records: list[str]) -> tuple[Basis, Scoring]:
@@ -213,7 +226,7 @@ def run(args: Arguments, shell: Shell) -> None:
     records, tests = excluded.without(options.records(args)), args["TEST"]
     if len(set(tests)) < len(tests):
         raise UsageError("a test annotator is named twice")
-    refuse_shared(records, tests)
+    refuse_shared(records, _annotators_among([args["--annotator"], *tests], records, tests))
     if args["--labels"]:
         basis, scoring = _strips(args, records)
     else:

@@ -5,8 +5,15 @@ import os
 from afwfdb.cli import options
 from afwfdb.cli.arguments import Arguments
 from afwfdb.core.errors import OutputError, UsageError
+from afwfdb.reports.entries import Kind
 
-_KINDS = {"html": "html", "htm": "html", "txt": "txt", "tsv": "tsv", "json": "json"}
+_KINDS: dict[str, Kind] = {
+    "html": "html",
+    "htm": "html",
+    "txt": "txt",
+    "tsv": "tsv",
+    "json": "json",
+}
 _REMEDIES = {
     "pdf": "write a .html file, and print that to PDF in a browser",
     **dict.fromkeys(("png", "svg", "jpg", "jpeg"), "afplot draws pictures"),
@@ -37,9 +44,9 @@ def _page(given: str) -> str:
     return given
 
 
-def output_of(args: Arguments) -> tuple[str, str]:
+def output_of(args: Arguments) -> tuple[Kind, str]:
     """``html``, ``txt``, ``tsv`` or ``json``, and a file's name or ``-``."""
-    asked = [kind for kind in ("tsv", "json", "html") if args[f"--{kind}"]]
+    asked = [_KINDS[kind] for kind in ("tsv", "json", "html") if args[f"--{kind}"]]
     if len(asked) > 1:
         raise UsageError("choose one of --tsv, --json and --html")
     for name in args["FILE"][1:]:
@@ -49,7 +56,7 @@ def output_of(args: Arguments) -> tuple[str, str]:
         options.refuse(args, ("--output",), "names the file, which --html has done")
         return "html", _page(args["--html"])
     if (target := args["--output"] or "-") == "-":
-        return [*asked, "txt"][0], target
+        return asked[0] if asked else "txt", target
     kind = _KINDS.get(_extension(target))
     if kind is None or asked not in ([], [kind]):
         endings = f".{asked[0]}" if asked else ".html, .txt, .tsv or .json"

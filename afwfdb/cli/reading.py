@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
+from afwfdb.analysis.review import Review
 from afwfdb.cli import options
 from afwfdb.cli.arguments import Arguments
 from afwfdb.cli.shell import Shell
 from afwfdb.core.failures import survived
 from afwfdb.core.series import RRSeries
+from afwfdb.formats.peekable import Opened
 from afwfdb.inputs import names
+from afwfdb.inputs.episodes import EpisodeTable
 from afwfdb.inputs.reader import recordings
 from afwfdb.inputs.recording import Recording
 from afwfdb.inputs.source import Source
@@ -78,6 +81,17 @@ class Named:
             names.record_of(name, self.on_path, self.source.is_annotated) for name in self.names
         ]
 
+    def review(self, name: str) -> Review:
+        """The episode table of --review, which must be for these recordings."""
+        table = EpisodeTable.of(Opened.file(name))
+        if len(self.names) > 1:
+            table.check_batch(self.records())
+        return Review(table, alone=len(self.names) == 1)
+
+    def results(self, task: Callable[[Recording], Iterable[T]], name: str) -> Iterator[T]:
+        """All that a task yields for the recordings of one name."""
+        return _results(task, self.source, self.on_path, name)
+
     def each(
         self, task: Callable[[Recording], Iterable[T]], args: Arguments, shell: Shell
     ) -> Iterator[T]:
@@ -88,7 +102,7 @@ class Named:
                 yield from results
         else:
             for name in self.names:
-                yield from _results(task, self.source, self.on_path, name)
+                yield from self.results(task, name)
 
 
 def _results(

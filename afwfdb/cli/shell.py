@@ -29,12 +29,12 @@ T = TypeVar("T")
 class Shell:
     """A running command's standard output and standard error, and its exit status so far.
 
-    `failed` names the inputs and recordings that it has gone on without.
+    `failed` are the inputs and recordings that it has gone on without.
     """
 
     def __init__(self, command: str) -> None:
         self.command, self.status = command, 0
-        self.failed: list[str] = []
+        self.failed: list[Failure] = []
         self._said: set[str] = set()
         self._bar: Any = None
         self._is_signal_bar = False
@@ -60,7 +60,7 @@ class Shell:
         """Report what the command goes on without. Input that Ctrl-C cut short has not failed."""
         if not was_ended():
             self.fail(failure.error)
-            self.failed.append(failure.name)
+            self.failed.append(failure)
 
     def write(self, data: bytes | str) -> None:
         """Write to standard output without a buffer, so that live results arrive at once."""
@@ -79,11 +79,15 @@ class Shell:
             self.write(part)
 
     def deliver(
-        self, data: bytes, target: str, extensions: tuple[str, ...], inputs: list[str | None]
+        self,
+        data: bytes | Iterable[bytes],
+        target: str,
+        extensions: tuple[str, ...],
+        inputs: list[str | None],
     ) -> None:
         """Write a page or picture. It replaces only a file named like one, and never an input."""
         if target == "-":
-            self.write(data)
+            self.write_all([data] if isinstance(data, bytes) else data)
             return
         is_input = any(same_file(target, name) for name in [*filter(None, inputs), "/dev/stdin"])
         if os.path.isfile(target) and (
@@ -97,6 +101,13 @@ class Shell:
         self, task: Callable[[str], T], records: Sequence[str], args: Arguments
     ) -> Iterator[T]:
         """The results of a batch under -j or --scheduler. Bad records are reported and skipped."""
+        outcomes = self.outcomes(task, records, args)
+        return (outcome.value for outcome in outcomes if outcome.value is not None)
+
+    def outcomes(
+        self, task: Callable[[str], T], records: Sequence[str], args: Arguments
+    ) -> Iterator["Outcome[T]"]:
+        """What became of each record of a batch, once its notes and failures are reported."""
         from afwfdb.batch.processes import run_batch
         from afwfdb.cli.options import whole
 
@@ -114,8 +125,7 @@ class Shell:
                 failed += bool(outcome.survived or outcome.error)
                 if outcome.error is not None:
                     self.skip(Failure(record, outcome.error))
-                elif outcome.value is not None:
-                    yield outcome.value
+                yield outcome
         if failed and len(records) > 1:
             self.say(f"{failed} of {counted(len(records), 'record')} failed")
 

@@ -132,6 +132,12 @@ class RRSeries:
         return float(self.about.get("header-fs", self.fs))
 
     @property
+    def stated_length(self) -> int:
+        """The samples in the ECG that the beats were found in; 0 if that is not known."""
+        length = self.about.get("length", "")
+        return int(length) if length.isdecimal() and len(length) < 16 else 0
+
+    @property
     def onset(self) -> Ints:
         """Sample of the beat that starts each interval."""
         return self.time - self.rr

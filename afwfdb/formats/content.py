@@ -8,6 +8,8 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.core.series import RRSeries
 from afwfdb.core.signal import Signal
 
+PULSE = {"sensor": "pulse"}  # what is said `about` intervals that come from no ECG
+
 
 @dataclass(frozen=True)
 class Content:

@@ -3,8 +3,9 @@
 import os
 import stat
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 
 from afwfdb.core import system
 from afwfdb.core.errors import AfwfdbError, InputError, OutputError, reason
@@ -76,12 +77,24 @@ def draft_of(path: str) -> Iterator[str]:
             os.unlink(draft)
 
 
-def _put(path: str, data: bytes) -> None:
+def remove_drafts(paths: Iterable[str]) -> None:
+    """Remove the drafts of some files that a killed process has left."""
+    by_folder: dict[str, set[str]] = {}
+    for folder, name in map(os.path.split, paths):
+        by_folder.setdefault(folder or ".", set()).add(f".{name[:100]}")
+    for folder, names in by_folder.items():
+        with suppress(OSError):
+            for name in os.listdir(folder):
+                if name.endswith(".part") and name.rsplit(".", 2)[0] in names:
+                    os.unlink(os.path.join(folder, name))
+
+
+def _put(path: str, data: bytes | Iterable[bytes]) -> None:
     with open(path, "wb") as file:
-        file.write(data)
+        file.writelines([data] if isinstance(data, bytes) else data)
 
 
-def write_atomic(path: str, data: bytes) -> None:
+def write_atomic(path: str, data: bytes | Iterable[bytes]) -> None:
     """Replace a file in one step, creating its folder. A device or pipe is written in place."""
     with _writing(path):
         if os.path.exists(path) and not os.path.isfile(path):
@@ -128,3 +141,10 @@ def same_file(one: str, other: str) -> bool:
 def shipped(name: str) -> str:
     """The path of a file that comes with the package."""
     return os.path.join(os.path.dirname(os.path.dirname(__file__)), "data", name)
+
+
+@cache
+def shipped_text(name: str) -> str:
+    """The text of such a file."""
+    with open(shipped(name), encoding="utf-8") as file:
+        return file.read()

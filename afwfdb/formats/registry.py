@@ -48,6 +48,7 @@ TEXT = (
     "devices.hexoskin",
     "devices.bard",
     "devices.rdsamp",
+    "episodes.table",
     "tables.reading",
 )
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -12,7 +13,7 @@ from afwfdb.core import limits
 from afwfdb.core.errors import InputError
 from afwfdb.core.notes import counted, note
 from afwfdb.core.rhythm import Rhythm
-from afwfdb.core.series import RRSeries
+from afwfdb.core.series import TEXT_FS, RRSeries
 from afwfdb.formats.files import read_bytes
 from afwfdb.formats.wfdb import convert, header, mit
 from afwfdb.formats.wfdb.header import Header
@@ -20,6 +21,7 @@ from afwfdb.inputs import path
 
 if TYPE_CHECKING:
     from afwfdb.formats.devices.edf import Edf
+    from afwfdb.inputs.episodes import EpisodeTable
 
 T = TypeVar("T")
 
@@ -88,7 +90,41 @@ class Record:
             if (found := load(file, mit.decode, limits.ANNOTATION_BYTES)) is not None:
                 self._read[annotator], self._files[annotator] = convert.in_order(found, file), file
                 return
-        self._read[annotator] = None
+        self._read[annotator] = self._of_table(annotator) if "." in annotator else None
+
+    def _of_table(self, name: str) -> mit.Annotations | None:
+        """An episode table in the place of an annotator."""
+        from afwfdb.inputs.episodes import EpisodeTable
+
+        if (table := EpisodeTable.find(name)) is None:
+            return None
+        self._files[name] = name
+        return convert.from_rhythm(self.labels_in(table))
+
+    def labels_in(self, table: EpisodeTable, is_alone: bool = False) -> Rhythm:
+        """Its rhythm by a table: ``N`` outside the rows. One for another record may be refused."""
+        from afwfdb.inputs.episodes import Subject
+
+        fs = self.header.fs or self._given_fs or TEXT_FS
+        subject = Subject(self.name, fs, self.header.clock, self._seconds() or math.inf)
+        rows = table.rows_named(self.name)
+        if table.rows and not rows:
+            if is_alone and len(table.records) == 1:
+                raise table.refusal([self.name])
+            note(f"{table.name} has no row for some records, which are taken to have no AF")
+        return table.marks(rows, subject, "N")
+
+    def _seconds(self) -> float:
+        """How long it lasts, or 0. Its annotations may go on after the length in its header."""
+        if not (self.header.length and self.header.fs):
+            return 0
+        found = (self.find(annotator) for annotator in USUAL_ANNOTATORS)
+        ends = [one.time[-1] / self.frequency(one) for one in found if one is not None and len(one)]
+        return float(max([self.header.length / self.header.fs, *ends]))
+
+    def length_at(self, fs: float) -> int:
+        """The length in its header, in samples at `fs`; 0 if there is none."""
+        return round((self.header.length or 0) * fs / (self.header.fs or fs))
 
     def find(self, annotator: str) -> mit.Annotations | None:
         """An annotator's annotations in order of time, or None if it has no file."""
@@ -111,8 +147,8 @@ class Record:
         found = self.find(annotator)
         if found is None:
             hint = f"; afdetect -o {annotator} writes it, in a folder that must be on the path"
-            missing = path.not_found(f"{self.name}.{annotator}") + self._others(annotator)
-            raise InputError(missing + hint * (annotator != "atr"))
+            is_ours = annotator != "atr" and "." not in annotator
+            raise InputError(self._missing(annotator) + hint * is_ours)
         files = (f"{stem}.{annotator}" for stem in path.output_stems(self.name))
         if (
             header.is_edf(self.name)
@@ -120,6 +156,11 @@ class Record:
         ):
             note(f"{self.name} has several files of {annotator}; reading {self._files[annotator]}")
         return found
+
+    def _missing(self, annotator: str) -> str:
+        if "." in annotator:  # it is meant as an episode table
+            return path.not_found(annotator)
+        return path.not_found(f"{self.name}.{annotator}") + self._others(annotator)
 
     def _others(self, annotator: str) -> str:
         others = [name for name in path.annotators(self.name) if name != annotator]
@@ -158,7 +199,7 @@ class Record:
         """An annotator's rhythm labels."""
         found = self.find(annotator)
         if found is None:
-            raise InputError(path.not_found(f"{self.name}.{annotator}") + self._others(annotator))
+            raise InputError(self._missing(annotator))
         return convert.to_rhythm(found, self.frequency(found))
 
     def has_beats(self, annotator: str) -> bool:

@@ -1,23 +1,29 @@
 """Puts a report together from labels or decisions, and from the other files of their record."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from afwfdb.analysis.episodes import to_rhythm
+from afwfdb.analysis.review import Review, laid_over
 from afwfdb.core.decisions import UNKNOWN, Decisions
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import listen
 from afwfdb.core.rhythm import Rhythm
 from afwfdb.core.series import RRSeries
+from afwfdb.core.signal import Signal
 from afwfdb.formats.wfdb.times import Clock
+from afwfdb.inputs.episodes import EpisodeTable, Subject
+from afwfdb.inputs.fingerprint import Fingerprint
 from afwfdb.inputs.record import Record
 from afwfdb.inputs.recording import Recording
 from afwfdb.inputs.source import Source
+from afwfdb.inputs.span import Span
 from afwfdb.reports import context, labels
-from afwfdb.reports.summary import Origin, Report
+from afwfdb.reports.summary import Applied, Origin, Report
 
 Reported = tuple[Report, Report | None]  # a report, and that of its reference
 
@@ -47,18 +53,26 @@ def unjudged(series: RRSeries) -> Decisions:
 
 @dataclass(frozen=True)
 class Assembly:
-    """What holds for all reports on one input. `reference` is an annotator."""
+    """What holds for all reports on one input. `reference` is an annotator or a table."""
 
     source: Source
     origin: Origin
     reference: str | None = None
+    review: Review | None = None
+    is_alone: bool = True  # whether there is no other input
 
     def of_labels(
-        self, rhythm: Rhythm, record: Record | None = None, beats: RRSeries | None = None
+        self,
+        rhythm: Rhythm,
+        record: Record | None = None,
+        beats: RRSeries | None = None,
+        called: str = "",
     ) -> Reported:
-        """The report on labels that were read."""
+        """The report on labels that were read. With no record, it may be `called` something."""
         if record is None:
-            return self._finished(Report(self.origin.input, rhythm, rhythm.end), None, None)
+            return self._finished(
+                Report(called or self.origin.input, rhythm, rhythm.end), None, None
+            )
         return self._finished(self._of_record(record, rhythm, beats), record, None)
 
     def of_decisions(
@@ -79,20 +93,43 @@ class Assembly:
             fast = None if series.about.get("finder") == "xqrs" else recording.fast
             length = recording.leads[0].length
             report = replace(report, length=length, leads=lambda: recording.leads, fast=fast)
-        elif (stated := series.about.get("length", "")).isdecimal() and len(stated) < 16:
-            report = replace(report, length=int(stated))
+        elif series.stated_length:
+            report = replace(report, length=series.stated_length)
         if recording.finds_beats or series.about.get("method") == "ecg":
             report = replace(report, leads_used=[lead.name for lead in recording.leads])
-        return self._finished(report, record, context.carried_reference(report, record))
+        found_in = recording.leads if recording.finds_beats else ()
+        return self._finished(report, record, context.carried_reference(report, record), found_in)
+
+    def of_table(self, table: EpisodeTable, recording: Recording) -> Reported:
+        """The report on a recording that is no record, with the labels of an episode table."""
+        series = recording.intervals
+        length = recording.leads[0].length if recording.finds_beats else series.stated_length
+        end, clock = int(series.time.max(initial=-1)) + 1, Clock.parse(series.about.get("start"))
+        rhythm = to_rhythm([unjudged(series)])
+        report = Report(series.record, rhythm, end, series, clock, length=length)
+        report = replace(report, leads=lambda: recording.leads)
+        report = replace(report, rhythm=self._labels_in(table, report))
+        return self._finished(report, None, None, recording.leads if recording.finds_beats else ())
+
+    def _subject(self, report: Report, header_fs: float | None = None) -> Subject:
+        is_part = self.source.span.stop != Span().stop
+        seconds = math.inf if is_part else report.stop / report.fs
+        return Subject(
+            report.record, report.fs, report.clock, seconds, header_fs, report.fingerprint
+        )
+
+    def _labels_in(self, table: EpisodeTable, report: Report) -> Rhythm:
+        """A table as a reference or a test: time outside its rows is not AF."""
+        subject = self._subject(report)
+        rows = table.rows_of(subject)
+        if len(table.records) == 1 and not rows and self.is_alone:
+            raise table.refusal([report.record])
+        return table.marks(rows, subject, "N")
 
     def _of_record(self, record: Record, rhythm: Rhythm, beats: RRSeries | None) -> Report:
         fs = rhythm.fs if beats is None else beats.fs
         # An open episode ends with the beats, which often stop before the header's length.
-        end = (
-            int(beats.time[-1]) + 1
-            if beats is not None and len(beats)
-            else context.length_of(record, fs)
-        )
+        end = int(beats.time[-1]) + 1 if beats is not None and len(beats) else record.length_at(fs)
         report = Report(record.name, rhythm.on_clock(fs), end, beats, record.header.clock)
         return self._beside(report, record)
 
@@ -100,7 +137,7 @@ class Assembly:
         """With the record's length, ECG and marks of noise."""
         return replace(
             report,
-            length=context.length_of(record, report.fs),
+            length=record.length_at(report.fs),
             noise=context.noise_marks(record, report.series),
             leads=partial(context.leads_of, record, self.source.signal),
         )
@@ -117,17 +154,34 @@ class Assembly:
             report, start=start, length=report.length if series.time[-1] == whole.time[-1] else 0
         )
 
-    def _finished(self, report: Report, record: Record | None, carried: Report | None) -> Reported:
-        """With its reference, within -f and -t, and after --min-gap and --min-duration."""
+    def _reference(self, name: str, report: Report, record: Record | None) -> Report:
+        if table := EpisodeTable.find(name):
+            return context.reference_of(report, self._labels_in(table, report), name)
+        if record is None:
+            raise UsageError("--reference needs the record; name it with -r")
+        return context.reference_of(report, record.rhythm(name), name)
+
+    def _finished(
+        self,
+        report: Report,
+        record: Record | None,
+        carried: Report | None,
+        found_in: Sequence[Signal] = (),
+    ) -> Reported:
+        """With its reference, within -f and -t, after the rules for episodes, and reviewed."""
         origin, reference = self.origin, carried
+        report = replace(report, fingerprint=Fingerprint.of(report.beats, found_in))
         if self.reference is not None:
-            if record is None:
-                raise UsageError("--reference needs the record; name it with -r")
-            reference = context.reference_of(report, record.rhythm(self.reference), self.reference)
+            reference = self._reference(self.reference, report, record)
         header_fs = record.header.fs if record else report.series.header_fs
+        subject = self._subject(report, header_fs)
         report = self._cropped(report, header_fs)
         rhythm = labels.tidied(report.rhythm, report.end, origin.min_gap, origin.min_duration)
         report = replace(report, rhythm=rhythm, origin=origin)
+        if self.review is not None:
+            marks = self.review.marks(subject, report.start, report.stop)
+            applied = Applied(self.review.table.name, marks, rhythm, report.end)
+            report = replace(report, rhythm=laid_over(rhythm, marks, report.end), review=applied)
         if reference is None:
             return report, None
         own = replace(reference.origin, input=origin.input, version=origin.version)

@@ -21,11 +21,6 @@ from afwfdb.reports.summary import Origin, Report
 _NOISE = "~|["  # a change of signal quality, an artefact, and ventricular fibrillation
 
 
-def length_of(record: Record, fs: float) -> int:
-    """The length in its header, in samples at `fs`; 0 if there is none."""
-    return round((record.header.length or 0) * fs / (record.header.fs or fs))
-
-
 def noise_marks(record: Record, series: RRSeries) -> Ints:
     """When the annotator of some beats marked noise."""
     found = record.find(series.about["annotator"]) if "annotator" in series.about else None

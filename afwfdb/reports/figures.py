@@ -1,263 +1,270 @@
-"""Every figure of a report, as JSON has it. Text, tables and pages are made from these."""
+"""A report as plain values. Text, TSV, JSON and the page are all written from `Figures`.
 
-import math
-from itertools import pairwise
-from typing import Any
+The fields are the keys of the JSON, in its order, so a new one goes last. Times are in seconds,
+rates in beats/min, and None stands for what is not known. docs/reports.md defines each.
+"""
 
-import numpy as np
+from __future__ import annotations
 
-from afwfdb.core.arrays import Bools, Floats, Ints
-from afwfdb.core.rhythm import is_flutter
-from afwfdb.core.stretches import Spans
-from afwfdb.formats.wfdb.codes import among
-from afwfdb.reports import ectopy, periods, words
-from afwfdb.reports.ectopy import Ectopy
-from afwfdb.reports.periods import DAY, HOUR, MINUTE
-from afwfdb.reports.rates import Rates, ratio, sums
-from afwfdb.reports.summary import PAUSE, Report
-from afwfdb.reports.words import Figures
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Literal
 
-VERSION = 1
-_LENGTHS = (0, 30, 6 * MINUTE, HOUR, DAY, math.inf)  # the bounds of the classes of episodes
-_BY_DAY_FROM = 36 * HOUR
-_MOST_PERIODS = 10_000  # rows of a table by hour or by day
-_TREND_POINTS = 16
-_NONE = np.array(None)
+from afwfdb.reports.doubts import Certainty, Doubt, Doubts
 
-Classes = dict[str, Ectopy]  # by the names of `ectopy.CODES`
+VERSION = 1  # of the JSON
+Finding = Literal["af", "no_af", "unreadable"]
+_LISTS = ("episodes", "pauses", "hours", "days", "fast_wide", "second_looks", "changes")
 
 
-def _rows(**columns: Any) -> list[Figures]:
-    """A dict for each row of some columns, with None for NaN."""
-    lists = (np.asarray(column).tolist() for column in columns.values())
-    return [dict(zip(columns, map(_known, row), strict=True)) for row in zip(*lists, strict=True)]
+@dataclass(frozen=True)
+class Stretch:
+    """A time in the recording. `clock` is that of its onset."""
+
+    onset_seconds: float
+    duration_seconds: float
+    clock: str | None
+
+    @property
+    def end_seconds(self) -> float:
+        """When it ends."""
+        return self.onset_seconds + self.duration_seconds
 
 
-def _known(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+@dataclass(frozen=True)
+class Episode(Stretch):
+    """An episode of AF. It is `reviewed` if a person marked all of it."""
+
+    mean_rate_bpm: float | None
+    mean_score: float | None
+    certainty: Certainty | None
+    doubts: Doubts | None
+    reviewed: bool
 
 
-def _clocks(report: Report, seconds: Floats) -> list[str | None]:
-    return [report.clock.at(time) if report.clock else None for time in seconds.tolist()]
+@dataclass(frozen=True)
+class Pause(Stretch):
+    """A long interval, and the number, from 1, of the episode that it ends."""
+
+    ends_episode: int | None
 
 
-def _score_sums(report: Report) -> tuple[Floats, Floats]:
-    """The sum and the number of the scores in each episode."""
-    if report.decisions is None:
-        return np.zeros(len(report.episodes)), np.zeros(len(report.episodes))
-    score, rows = report.decisions.score, report.rows(report.episodes)
-    known = np.isfinite(score)
-    return sums(np.where(known, score, 0), *rows), sums(known, *rows)
+@dataclass(frozen=True)
+class Look(Stretch):
+    """A stretch outside the episodes that deserves a second look."""
+
+    doubt: Doubt
 
 
-def _episodes(report: Report, rates: Rates) -> list[Figures]:
-    onsets = report.episodes.start / report.fs
-    return _rows(
-        onset_seconds=onsets,
-        duration_seconds=report.episodes.length / report.fs,
-        clock=_clocks(report, onsets),
-        mean_rate_bpm=rates.of_episodes(),
-        mean_score=ratio(*_score_sums(report)),
-    )
+@dataclass(frozen=True)
+class Change(Stretch):
+    """A stretch to which a person gave another label."""
+
+    was: str
+    label: str
 
 
-def _by_length(report: Report) -> list[Figures]:
-    seconds, (total, count) = report.episodes.length / report.fs, _score_sums(report)
-    classes = [(low <= seconds) & (seconds < high) for low, high in pairwise(_LENGTHS)]
-    return _rows(
-        from_seconds=_LENGTHS[:-1],
-        below_seconds=_LENGTHS[1:],
-        episode_count=[chosen.sum() for chosen in classes],
-        af_seconds=[seconds[chosen].sum() for chosen in classes],
-        mean_score=ratio(
-            *(np.array([terms[c].sum() for c in classes]) for terms in (total, count))
-        ),
-    )
+@dataclass(frozen=True)
+class LengthClass:
+    """The episodes of some lengths."""
+
+    from_seconds: float
+    below_seconds: float | None
+    episode_count: int
+    af_seconds: float
+    mean_score: float | None
 
 
-def _rate(rates: Rates, chosen: Bools) -> Figures:
-    lowest, highest = rates.extremes(chosen) or (None, None)
-    return {
-        "lowest_bpm": lowest and lowest.rate,
-        "mean_bpm": rates.mean(chosen),
-        "highest_bpm": highest and highest.rate,
-        "lowest_at_seconds": lowest and lowest.start / rates.report.fs,
-        "highest_at_seconds": highest and highest.start / rates.report.fs,
-    }
+@dataclass(frozen=True)
+class Rate:
+    """The heart rate in some rhythm."""
+
+    lowest_bpm: float | None
+    mean_bpm: float | None
+    highest_bpm: float | None
+    lowest_at_seconds: float | None
+    highest_at_seconds: float | None
 
 
-def _heart_rate(report: Report, rates: Rates) -> Figures:
-    step = periods.round_step((report.stop - report.start) / report.fs, _TREND_POINTS, least=10)
-    edges = np.append(
-        np.arange(report.start, report.stop - report.fs, step * report.fs), report.stop
-    )
-    trend = rates.between(edges.astype(np.int64))[1]
-    return {
-        "all": _rate(rates, report.sound),
-        "in_af": _rate(rates, rates.in_af),
-        "outside_af": _rate(rates, rates.outside_af),
-        "trend": {"step_seconds": step, "mean_bpm": list(map(_known, trend.tolist()))},
-    }
+@dataclass(frozen=True)
+class Trend:
+    """The mean rates of equal steps."""
+
+    step_seconds: int
+    mean_bpm: Sequence[float | None]
 
 
-def _of_beats(report: Report, rates: Rates) -> Figures:
-    pauses, fs = rates.pauses, report.fs
-    return {
-        "beat_count": len(report.series) + int(np.count_nonzero(~report.series.joined)),
-        "heart_rate": _heart_rate(report, rates),
-        "gap_count": int(np.count_nonzero(report.unreadable.length > PAUSE * fs)),
-        "pause_count": len(pauses),
-        "longest_pause_seconds": int(pauses.length.max()) / fs if len(pauses) else None,
-        "pauses": _rows(
-            onset_seconds=pauses.start / fs,
-            duration_seconds=pauses.length / fs,
-            clock=_clocks(report, pauses.start / fs),
-            ends_episode=[number or None for number in rates.ended_episodes().tolist()],
-        ),
-    }
+@dataclass(frozen=True)
+class HeartRate:
+    """The rates of a recording."""
+
+    all: Rate
+    in_af: Rate
+    outside_af: Rate
+    trend: Trend
 
 
-def _ectopic_times(classes: Classes) -> dict[str, Ints]:
-    """Under the key of each count, when its beats, couplets or runs start."""
-    return {
-        f"{name}_{noun}_count": times
-        for name, found in classes.items()
-        for noun, times in (("beat", found.times), ("couplet", found.couplets), ("run", found.runs))
-    }
+@dataclass(frozen=True)
+class Run:
+    """Ectopic beats in a row."""
+
+    beat_count: int
+    onset_seconds: float
+    duration_seconds: float
+    clock: str | None
+    mean_rate_bpm: float
 
 
-def _run(report: Report, run: ectopy.Run | None) -> Figures | None:
-    if run is None:
-        return None
-    onset, seconds = run.start / report.fs, (run.stop - run.start) / report.fs
-    return {
-        "beat_count": run.beats,
-        "onset_seconds": onset,
-        "duration_seconds": seconds,
-        "clock": report.clock and report.clock.at(onset),
-        "mean_rate_bpm": 60 * (run.beats - 1) / seconds,
-    }
+@dataclass(frozen=True)
+class Counts:
+    """The ectopic beats of one class."""
+
+    beat_count: int | None = None
+    couplet_count: int | None = None
+    run_count: int | None = None
+
+    def __iter__(self) -> Iterator[int | None]:
+        return iter((self.beat_count, self.couplet_count, self.run_count))
 
 
-def _of_types(report: Report, classes: Classes) -> Figures:
-    figures: Figures = {key: len(times) for key, times in _ectopic_times(classes).items()}
-    for name, found in classes.items():
-        figures[f"{name}_longest_run"] = _run(report, found.longest_run)
-    unclassified = among(report.series.beats()[1], ectopy.UNCLASSIFIED)
-    figures["unclassified_beat_count"] = int(np.count_nonzero(unclassified))
-    return figures if ectopy.has_types(report.series) else dict.fromkeys(figures)
+@dataclass(frozen=True)
+class Period:
+    """An hour or a day."""
+
+    start_seconds: float
+    clock: str | None
+    recording_seconds: float
+    analysed_seconds: float
+    unreadable_seconds: float
+    af_seconds: float
+    burden_percent: float | None
+    episode_count: int
+    lowest_bpm: float | None
+    mean_bpm: float | None
+    highest_bpm: float | None
+    pause_count: int | None
+    ventricular: Counts
+    supraventricular: Counts
 
 
-def _fast_wide(report: Report) -> Figures:
-    spans, fs = report.fast_wide, report.fs
-    figures = {
-        "fast_wide_seconds": int(spans.length.sum()) / fs,
-        "fast_wide": _rows(
-            onset_seconds=spans.start / fs,
-            duration_seconds=spans.length / fs,
-            clock=_clocks(report, spans.start / fs),
-        ),
-    }
-    return dict.fromkeys(figures) if report.fast is None else figures
+@dataclass(frozen=True)
+class Provenance:
+    """What made a report."""
+
+    input: str
+    as_given: bool
+    labels: str | None
+    to_the_beat: bool
+    beats_from: str | None
+    lead: str | None
+    method: str | None
+    threshold: float | None
+    af_is: str | None
+    model: str | None
+    min_gap_seconds: float
+    min_duration_seconds: float
+    version: str
+    leads: Sequence[str] | None
 
 
-def _by_period(report: Report, rates: Rates, classes: Classes, step: int) -> list[Figures]:
-    fs = report.fs
-    if not 0 < report.stop - report.start <= _MOST_PERIODS * step * fs:
-        return []
-    edges = periods.edges(report.start, report.stop, fs, step, report.clock)
-    lowest, mean, highest = rates.between(edges)
-    pauses = np.diff(rates.pauses.start.searchsorted(edges))
-    is_known = ectopy.has_types(report.series) & (np.diff(report.readable.covered(edges)) > 0)
-    ectopic = {
-        key: np.where(is_known, np.diff(times.searchsorted([*edges[:-1], report.stop + 1])), _NONE)
-        for key, times in _ectopic_times(classes).items()
-    }
-    return _rows(
-        start_seconds=edges[:-1] / fs,
-        clock=_clocks(report, edges[:-1] / fs + 1e-6),
-        recording_seconds=np.diff(edges) / fs,
-        analysed_seconds=np.diff(report.analysed.covered(edges)) / fs,
-        unreadable_seconds=np.diff(report.unreadable.covered(edges)) / fs,
-        af_seconds=np.diff(report.episodes.covered(edges)) / fs,
-        burden_percent=report.burden_between(edges),
-        episode_count=np.diff(report.episodes.start.searchsorted(edges)),
-        lowest_bpm=lowest,
-        mean_bpm=mean,
-        highest_bpm=highest,
-        pause_count=[None] * len(pauses) if report.beats is None else pauses,
-        **ectopic,
-    )
+@dataclass(frozen=True)
+class Reviewed:
+    """What a person looked at and changed, and the burden before that."""
+
+    table: str
+    reviewed_seconds: float
+    af_added_seconds: float
+    af_removed_seconds: float
+    change_count: int
+    burden_before_percent: float | None
+    episode_count_before: int
+    changes: Sequence[Change]
 
 
-def _origin(report: Report) -> Figures:
-    origin, about = report.origin, report.series.about
-    made = about if report.decisions is not None else {}
-    return {
-        "input": origin.input,
-        "as_given": origin.as_given,
-        "labels": origin.labels,
-        "to_the_beat": origin.to_the_beat,
-        "beats_from": about.get("annotator"),
-        "lead": about.get("qrs"),
-        "method": made.get("method"),
-        "threshold": float(made["threshold"]) if "threshold" in made else None,
-        "af_is": made.get("af"),
-        "model": made.get("model"),
-        "min_gap_seconds": origin.min_gap,
-        "min_duration_seconds": origin.min_duration,
-        "version": origin.version,
-        "leads": list(report.leads_used) or None,
-    }
+@dataclass(frozen=True)
+class Burden:
+    """How much AF a rhythm has."""
+
+    record: str
+    start: str | None
+    analysed_seconds: float
+    af_seconds: float
+    burden_percent: float | None
+    episode_count: int
+    longest_seconds: float | None
+    episodes: Sequence[Episode]
 
 
-def _burden(report: Report, rates: Rates) -> Figures:
-    fs, lengths = report.fs, report.episodes.length
-    analysed, af = int(report.analysed.length.sum()), int(lengths.sum())
-    return {
-        "record": report.record,
-        "start": report.clock and str(report.clock),
-        "analysed_seconds": analysed / fs,
-        "af_seconds": af / fs,
-        "burden_percent": 100 * af / analysed if analysed else None,
-        "episode_count": len(lengths),
-        "longest_seconds": int(lengths.max()) / fs if len(lengths) else None,
-        "episodes": _episodes(report, rates),
-    }
+@dataclass(frozen=True)
+class Reference(Burden):
+    """The burden by a reference's labels."""
+
+    origin: Provenance
 
 
-def figures_of(report: Report, reference: Report | None = None) -> Figures:
-    """Everything, with times in seconds, and None for what is not known."""
-    rates, fs = Rates(report), report.fs
-    figures = _burden(report, rates)
-    if reference is not None:
-        figures["reference"] = _burden(reference, Rates(reference)) | {"origin": _origin(reference)}
-    flutter = Spans.where(report.rhythm, is_flutter(report.rhythm.label), report.end)
-    seconds, of_beats = (report.stop - report.start) / fs, _of_beats(report, rates)
-    classes = {name: Ectopy.of(report, name) for name in ectopy.CODES}
-    figures |= {
-        "finding": None,
-        "sentence": None,
-        "recording_seconds": seconds,
-        "unreadable_seconds": int(report.unreadable.length.sum()) / fs,
-        "flutter_seconds": int(flutter.length.sum()) / fs,
-        "by_length": _by_length(report),
-        **(dict.fromkeys(of_beats) if report.beats is None else of_beats),
-        "hours": _by_period(report, rates, classes, HOUR),
-        "days": _by_period(report, rates, classes, DAY) if seconds > _BY_DAY_FROM else [],
-        "origin": _origin(report),
-        **_of_types(report, classes),
-        **_fast_wide(report),
-    }
-    figures["finding"] = words.finding(figures)
-    figures["sentence"] = words.sentence(figures)
-    return figures
+@dataclass(frozen=True)
+class Figures(Burden):
+    """All that a report says of one recording."""
+
+    reference: Reference | None
+    finding: Finding
+    sentence: str
+    recording_seconds: float
+    unreadable_seconds: float
+    flutter_seconds: float
+    by_length: Sequence[LengthClass]
+    beat_count: int | None
+    heart_rate: HeartRate | None
+    gap_count: int | None
+    pause_count: int | None
+    longest_pause_seconds: float | None
+    pauses: Sequence[Pause] | None
+    hours: Sequence[Period]
+    days: Sequence[Period]
+    origin: Provenance
+    ventricular: Counts
+    supraventricular: Counts
+    ventricular_longest_run: Run | None
+    supraventricular_longest_run: Run | None
+    unclassified_beat_count: int | None
+    fast_wide_seconds: float | None
+    fast_wide: Sequence[Stretch] | None
+    certainty: Certainty | None
+    doubts: Doubts | None
+    confident_episode_count: int | None
+    confident_af_seconds: float | None
+    confident_burden_percent: float | None
+    second_looks: Sequence[Look] | None
+    review: Reviewed | None
+
+    @property
+    def mean_bpm(self) -> float | None:
+        """The mean rate of the whole recording."""
+        return None if self.heart_rate is None else self.heart_rate.all.mean_bpm
+
+    @property
+    def ectopy(self) -> Sequence[tuple[str, Counts, Run | None]]:
+        """The name of each class of ectopic beat, its counts and its longest run."""
+        return (
+            ("ventricular", self.ventricular, self.ventricular_longest_run),
+            ("supraventricular", self.supraventricular, self.supraventricular_longest_run),
+        )
 
 
-def without_lists(figures: Figures) -> Figures:
-    """The figures without the rows of episodes, pauses, hours, days and fast, wide activity."""
-    return {
-        key: without_lists(value) if key == "reference" else value
-        for key, value in figures.items()
-        if key not in ("episodes", "pauses", "hours", "days", "fast_wide")
-    }
+def as_json(value: object, lists: bool = True) -> dict[str, object]:
+    """A value of this module as JSON has it; without `lists`, as --summary does."""
+    assert is_dataclass(value)
+    found: dict[str, object] = {}
+    for field in fields(value):
+        name, inner = field.name, getattr(value, field.name)
+        if isinstance(inner, Counts):
+            found |= {f"{name}_{key}": count for key, count in as_json(inner).items()}
+        elif (lists or name not in _LISTS) and (name != "reference" or inner is not None):
+            found[name] = _plain(inner, lists)
+    return found
+
+
+def _plain(value: object, lists: bool) -> object:
+    if isinstance(value, list | tuple):
+        return [_plain(item, lists) for item in value]
+    return as_json(value, lists) if is_dataclass(value) else value

@@ -5,15 +5,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from afwfdb.analysis.review import Review
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
 from afwfdb.core.failures import survived
 from afwfdb.core.notes import note, overheard
-from afwfdb.core.series import RRSeries
+from afwfdb.core.series import TEXT_FS, RRSeries
 from afwfdb.formats import registry
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb import convert, rhythmstream
 from afwfdb.inputs import names, path, reader
+from afwfdb.inputs.episodes import EpisodeTable, Subject
 from afwfdb.inputs.record import USUAL_ANNOTATORS, Record
 from afwfdb.inputs.recording import Recording
 from afwfdb.inputs.source import Source
@@ -36,7 +38,11 @@ class Inputs:
     origin
         The annotator whose labels to report, if any, and the rules for episodes.
     reference
-        The annotator to set beside them.
+        The annotator or episode table to set beside them.
+    review
+        What a person decided.
+    is_alone
+        Whether there is only one input, which a table of one record must then be for.
     """
 
     source: Source
@@ -44,6 +50,8 @@ class Inputs:
     insists: bool
     origin: Origin
     reference: str | None = None
+    review: Review | None = None
+    is_alone: bool = True
 
     def named(self, name: str, on_path: bool) -> Iterator[Reported]:
         """The report on each recording that a name stands for."""
@@ -58,7 +66,8 @@ class Inputs:
         if annotator and on_path:
             yield self._annotated(name, Record(name, self.source.fs), annotator)
             return
-        is_annotated = bool(annotator or self.reference or self.source.is_annotated)
+        in_files = (a for a in (annotator, self.reference) if a and not EpisodeTable.find(a))
+        is_annotated = any(in_files) or self.source.is_annotated
         found = names.resolve(name, on_path, is_annotated)
         if not isinstance(found, str):
             with path.dropping(found[0]):
@@ -74,11 +83,18 @@ class Inputs:
     def _opened(self, name: str, opened: Opened, of: str | None) -> Iterator[Reported | None]:
         """None stands for a recording that failed."""
         record, source = None if of is None else Record(of, self.source.fs), self.source
+        if table := EpisodeTable.find(self.origin.labels or ""):
+            for recording in reader.recordings_in(opened, source):
+                yield self._assembly(name, table.name).of_table(table, recording)
+            return
         if self.origin.labels:
             raise UsageError(f"-a is for a record with annotation files, not for {opened.name}")
         if record is None and source.annotator:
             raise UsageError("--beats-from needs the record; name it with -r")
         opened = registry.unwrapped(opened)
+        if table := EpisodeTable.if_any(opened):
+            yield from self._of_table(name, table, record)
+            return
         if _is_rhythm_stream(opened, self.insists):
             yield from self._of_rhythm_streams(name, opened, record)
             return
@@ -95,7 +111,7 @@ class Inputs:
 
     def _assembly(self, name: str, labels: str | None = None, as_given: bool = True) -> Assembly:
         origin = replace(self.origin, input=name, labels=labels, as_given=as_given)
-        return Assembly(self.source, origin, self.reference)
+        return Assembly(self.source, origin, self.reference, self.review, self.is_alone)
 
     def _judged(self, name: str, recording: Recording, record: Record | None = None) -> Reported:
         as_given = is_scored(recording) and not self.insists
@@ -119,15 +135,41 @@ class Inputs:
         return None if has_beats and not len(record.rhythm(annotator)) else (record, annotator)
 
     def _annotated(self, name: str, record: Record, annotator: str) -> Reported:
-        found = record.output_annotations(annotator)
-        rhythm = convert.to_rhythm(found, record.frequency(found))
+        if table := EpisodeTable.find(annotator):
+            rhythm = record.labels_in(table, self.is_alone)
+        else:
+            found = record.output_annotations(annotator)
+            rhythm = convert.to_rhythm(found, record.frequency(found))
         if not len(rhythm):
             note(
                 f"{record.name}.{annotator} has no rhythm labels; to run afdetect's method on its "
                 f"beats, give -b {annotator} instead of -a"
             )
-        beats = self._beats(record, annotator)
+        beats = self._beats(record, None if table else annotator)
         return self._assembly(name, annotator).of_labels(rhythm, record, beats)
+
+    def _of_table(
+        self, name: str, table: EpisodeTable, record: Record | None
+    ) -> Iterator[Reported]:
+        if self.insists:
+            raise UsageError(
+                f"{table.name} is an episode table, with no beats for a method to judge"
+            )
+        assembly = self._assembly(name, table.name)
+        if record is not None:
+            yield assembly.of_labels(
+                record.labels_in(table, True), record, self._beats(record, None)
+            )
+            return
+        note(
+            f"{table.name} does not say how long its recording is, so the burden is that up to its "
+            "last row; name the record with -r"
+        )
+        for own in table.records or [name]:
+            rhythm = table.marks(
+                table.rows_named(own), Subject(own, self.source.fs or TEXT_FS), "N"
+            )
+            yield assembly.of_labels(rhythm, called=own)
 
     def _of_rhythm_streams(
         self, name: str, opened: Opened, record: Record | None

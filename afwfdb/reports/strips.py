@@ -39,6 +39,7 @@ class Trace:
     height: float
     is_calibrated: bool
     is_clipped: bool
+    name_x: float = 1.0
 
     @property
     def pulse(self) -> Floats:
@@ -82,28 +83,28 @@ def rows(
     """The strip between two times in seconds, with `each` seconds to a row."""
     leads = leads[:MOST_LEADS]
     starts = np.arange(start, max(stop - 0.02, start + 1e-6), each).tolist()
-    samples = [[_read(lead, time, min(time + each, stop)) for lead in leads] for time in starts]
-    gains = [_gain(lead, [row[i][1] for row in samples]) for i, lead in enumerate(leads)]
+    samples = [[read(lead, time, min(time + each, stop)) for lead in leads] for time in starts]
+    gains = [gain(lead, [row[i][1] for row in samples]) for i, lead in enumerate(leads)]
     laid = []
     for time, found in zip(starts, samples, strict=True):
         traces: list[Trace] = []
-        for lead, gain, (seconds, values) in zip(leads, gains, found, strict=True):
+        for lead, factor, (seconds, values) in zip(leads, gains, found, strict=True):
             top = traces[-1].top + traces[-1].height if traces else HEAD
-            traces.append(_trace(lead, MARGIN + SPEED * (seconds - time), gain * values, top))
-        laid.append(_row(report, time, min(time + each, stop), each, traces))
+            traces.append(_trace(lead, MARGIN + SPEED * (seconds - time), factor * values, top))
+        laid.append(marked(report, time, min(time + each, stop), each, traces))
     return laid
 
 
 def scale(laid: Sequence[Row]) -> str:
     """The scale of a strip, in words."""
     traces = [trace for row in laid for trace in row.traces]
-    gain = f"{GAIN} mm/mV"
+    said = f"{GAIN} mm/mV"
     if not all(trace.is_calibrated for trace in traces):
-        gain = "amplitude not calibrated: the unit is unknown"
-    return f"{SPEED} mm/s, {gain}" + ", peaks clipped" * any(t.is_clipped for t in traces)
+        said = "amplitude not calibrated: the unit is unknown"
+    return f"{SPEED} mm/s, {said}" + ", peaks clipped" * any(t.is_clipped for t in traces)
 
 
-def _read(lead: Signal, start: float, stop: float) -> tuple[Floats, Floats]:
+def read(lead: Signal, start: float, stop: float) -> tuple[Floats, Floats]:
     """Times and values. Of a fast signal, the lowest and highest of each few: no peak is lost."""
     first, last = (min(max(int(np.ceil(t * lead.fs)), 0), lead.length) for t in (start, stop))
     values = lead.read(first, last) if first < last else np.zeros(0)
@@ -116,7 +117,8 @@ def _read(lead: Signal, start: float, stop: float) -> tuple[Floats, Floats]:
     return (first + kept) / lead.fs, values[kept]
 
 
-def _gain(lead: Signal, stretches: Sequence[Floats]) -> float:
+def gain(lead: Signal, stretches: Sequence[Floats]) -> float:
+    """The mm for one unit of a lead, of which some stretches are to be drawn."""
     if lead.unit == "mV":
         return GAIN
     swings = [np.nanmax(part) - np.nanmin(part) for part in stretches if np.isfinite(part).any()]
@@ -134,7 +136,8 @@ def _trace(lead: Signal, x: Floats, up: Floats, top: float) -> Trace:
     return Trace(lead.name, x, y, top, height, lead.unit == "mV", is_clipped)
 
 
-def _row(report: Report, start: float, stop: float, each: int, traces: Sequence[Trace]) -> Row:
+def marked(report: Report, start: float, stop: float, each: int, traces: Sequence[Trace]) -> Row:
+    """The row of some traces, with the beats and the rhythm above them."""
     fs, bounds = report.fs, (int(np.ceil(start * report.fs)), int(np.ceil(stop * report.fs)))
 
     def place(samples: object) -> Floats:

@@ -8,13 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
+from afwfdb.analysis.review import covered
 from afwfdb.core.arrays import Bools, Floats, Ints
 from afwfdb.core.decisions import Decisions
-from afwfdb.core.rhythm import Rhythm, is_af, is_unknown
+from afwfdb.core.rhythm import Rhythm, is_af, is_flutter, is_unknown
 from afwfdb.core.series import MAX_GAP, RRSeries
 from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import Spans, joined
 from afwfdb.formats.wfdb.times import Clock
+from afwfdb.inputs.fingerprint import Fingerprint
 
 PAUSE = 3.0  # seconds; a longer interval is a pause
 _EDGE = 2.0  # seconds before the first beat or after the last that may be part of one interval
@@ -39,6 +41,16 @@ class Origin:
 
 
 @dataclass(frozen=True)
+class Applied:
+    """A review: the name of its table, its marks, and the rhythm that they were laid over."""
+
+    table: str
+    marks: Rhythm
+    before: Rhythm
+    end_before: int
+
+
+@dataclass(frozen=True)
 class Report:
     """A rhythm, with what else is known of its recording. Times are samples of the rhythm's clock.
 
@@ -60,6 +72,8 @@ class Report:
         The start and stop of each stretch of fast, wide activity; None if none was sought.
     leads_used
         The names of the leads that the beats' types, and the method ``ecg``, rest on.
+    fingerprint
+        How a saved review knows the recording.
     """
 
     record: str
@@ -76,6 +90,8 @@ class Report:
     notes: Sequence[str] = ()
     fast: Sequence[tuple[int, int]] | None = None
     leads_used: Sequence[str] = ()
+    review: Applied | None = None
+    fingerprint: Fingerprint = field(default_factory=Fingerprint)
 
     @property
     def fs(self) -> float:
@@ -92,6 +108,21 @@ class Report:
         """The AF episodes."""
         spans = Spans.where(self.rhythm, is_af(self.rhythm.label), self.end)
         return spans[spans.length > 0]
+
+    @cached_property
+    def flutter(self) -> Spans:
+        """The time that is labelled flutter."""
+        return Spans.where(self.rhythm, is_flutter(self.rhythm.label), self.end)
+
+    @cached_property
+    def reviewed(self) -> Spans:
+        """The time that a person gave a label."""
+        return Spans.of() if self.review is None else covered(self.review.marks)
+
+    def is_reviewed(self, spans: Spans) -> Bools:
+        """Which spans a person has seen: all of each, but for ends rounded to the second."""
+        unseen = spans.length - self.reviewed.overlap(spans)
+        return np.asarray(unseen <= np.minimum(_EDGE * self.fs, 0.1 * spans.length))
 
     @cached_property
     def analysed(self) -> Spans:
@@ -141,11 +172,18 @@ class Report:
 
     @cached_property
     def unreadable(self) -> Spans:
-        """The time that is neither of those two, nor the wait between such activity and a beat."""
+        """The time that is neither of those two, nor the wait between such activity and a beat.
+
+        What a person marked as unreadable counts too.
+        """
         fast = self.fast_wide
         rest = self.outside(self.readable).without(fast)
         adjoins = np.isin(rest.start, fast.stop) | np.isin(rest.stop, fast.start)
-        return rest[~adjoins | (rest.length > _EDGE * self.fs)]
+        lost = rest[~adjoins | (rest.length > _EDGE * self.fs)]
+        if self.review is None:
+            return lost
+        marks = self.review.marks
+        return lost.either(Spans.where(marks, marks.label == "UNK", marks.end))
 
     def outside(self, spans: Spans) -> Spans:
         """The reported time that some spans leave."""

@@ -64,7 +64,8 @@ class Scorer:
     def _beats(self, record: Record) -> RRSeries:
         if self.beats:
             return record.beats(self.beats)
-        for annotator in (self.reference, *self.tests, "qrs"):
+        is_table = "." in self.reference
+        for annotator in (self.reference, *self.tests, "qrs", *["atr", "ecg"] * is_table):
             if annotator != STANDARD_INPUT:
                 if annotator in self.tests:
                     record.output_annotations(annotator)

@@ -27,13 +27,16 @@ def matches(opened: Opened) -> bool:
 
 def read(opened: Opened, hints: Hints) -> Iterator[Content]:
     """A recording for each sheet that holds one. The other sheets get a note."""
+    from afwfdb.formats.episodes import table as episodes
     from afwfdb.formats.tables.reading import read_table
 
-    found, refusals, sheets = [], [], _sheets(opened)
-    for sheet, text in sheets.items():
-        name = f"{opened.name}, sheet {sheet}" if len(sheets) > 1 else opened.name
+    found, refusals, texts = [], [], sheets(opened)
+    for sheet, text in texts.items():
+        name = f"{opened.name}, sheet {sheet}" if len(texts) > 1 else opened.name
         table = Opened.of_text([text], name, opened.record)
         try:
+            if episodes.matches(table):
+                episodes.read(table, hints)
             content = read_table(table.blocks(), table, hints)
             found.append((sheet, replace(content, pieces=list(content.pieces))))
         except AfwfdbError as error:
@@ -65,7 +68,7 @@ def _as_parts(found: list[tuple[str, Content]]) -> Iterator[Content]:
         yield content.as_part(label)
 
 
-def _sheets(opened: Opened) -> dict[str, str]:
+def sheets(opened: Opened) -> dict[str, str]:
     """The text of each sheet that is not empty. The cells of only one are held at a time."""
     from afwfdb.formats.containers.sheetsize import check_cells, check_xlsx
 

@@ -12,7 +12,7 @@ from afwfdb.core.errors import InputError
 from afwfdb.core.notes import counted, note
 from afwfdb.core.rhythm import UNLABELLED
 from afwfdb.core.series import TEXT_FS, RRSeries
-from afwfdb.formats.content import Content
+from afwfdb.formats.content import PULSE, Content
 from afwfdb.formats.files import through_library
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
@@ -55,7 +55,7 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
     start = (
         Clock(_EPOCH + timedelta(seconds=first), True) if first and _DATED < first < 2**32 else None
     )
-    about = opened.about(start)
+    about = opened.about(start) | ({} if log is logs["hrv"] else PULSE)
     time, count = np.array(log.time) - log.offset(), len(log.rr)
     beat, rhythm = repeated("N", count), repeated(UNLABELLED, count)
     yield Content(about, [RRSeries(time, np.array(log.rr), beat, rhythm, TEXT_FS, about=about)])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 Row = list[str]
 
+PROSE = ("Doubts", "Reason")  # the headings of columns that hold phrases
 _NUMBER = re.compile(r"-|[-+]?(?:[0-9.:]+(?:e[-+]?[0-9]+)?|inf)")
 
 
@@ -23,11 +24,15 @@ def plain(text: str) -> str:
 
 
 def aligned(rows: Sequence[Row], left: int = 1) -> str:
-    """Columns two spaces apart. The first `left` are flush left, and the others flush right."""
+    """Columns two spaces apart. The first `left`, and those of prose, are flush left."""
     cells = [[plain(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    sides = [
+        str.ljust if place < left or name in PROSE else str.rjust
+        for place, name in enumerate(rows[0] if rows else ())
+    ]
     lines = (
-        "  ".join(c.ljust(widths[i]) if i < left else c.rjust(widths[i]) for i, c in enumerate(row))
+        "  ".join(side(cell, width) for side, cell, width in zip(sides, row, widths, strict=True))
         for row in cells
     )
     return "".join(line.rstrip() + "\n" for line in lines)

@@ -8,19 +8,20 @@ import numpy as np
 
 from afwfdb.core.errors import InputError
 from afwfdb.core.series import TEXT_FS
-from afwfdb.formats.content import Content
+from afwfdb.formats.content import PULSE, Content
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.tables import cells, ecgtable, guard, rdann, rowrate, sample, summaries
 from afwfdb.formats.tables.column import RATE, Column
 from afwfdb.formats.tables.inference import Inference
-from afwfdb.formats.tables.layout import Layout
+from afwfdb.formats.tables.layout import EPOCH, Layout
 from afwfdb.formats.tables.packed import packing_of
 from afwfdb.formats.tables.series import Table
 from afwfdb.formats.text import Block, skipping
 from afwfdb.formats.wfdb.times import Clock
 
 _CELLS = 1 << 17  # that are looked at before the first row is trusted
+_PULSE = re.compile(r"\b(ppi?|ppg|prv|bvp|pulse|wrist)\b")
 _FASTEST = 0.1  # seconds from one beat to the next
 _IN_A_ROW = 8  # numbers on the only line of a file that make it a list
 
@@ -50,6 +51,7 @@ def read_table(
         layout = None if hints.column else rdann.layout(taken, name, hints)
         layout = layout or _guarded_layout(taken, columns, name, hints)
     about = opened.about() | _described(layout) | opened.about(start or layout.start)
+    about |= PULSE if _is_pulse(layout, columns) else {}
     table = Table(name, taken.dialect, layout, layout.fs or hints.fs or TEXT_FS, about)
     pieces = table.pieces(skipping(rows, layout.skip_first))
     if text.is_live and hints.times is None and layout.intervals is not None:
@@ -118,6 +120,14 @@ def _as_column(lines: list[str]) -> str | None:
     is_decimal_comma = re.search(r"[;\t|]", line) or re.search(r"\d,\d+ +\d", line[:200])
     values = re.split(r"[\s;|]+" if is_decimal_comma else r"[\s,]+", line)
     return "\n".join(values) + "\n" if len(values) >= _IN_A_ROW else None
+
+
+def _is_pulse(layout: Layout, columns: list[Column]) -> bool:
+    """Whether the intervals are named as a pulse wave's, or stand under Empatica's heading."""
+    if layout.intervals is None:
+        return False
+    words, first = columns[layout.intervals].words, cells.number(columns[0].name)
+    return bool(_PULSE.search(words) or (words == "ibi" and first >= EPOCH))
 
 
 def _described(layout: Layout) -> dict[str, str]:

@@ -1,10 +1,13 @@
-"""What every page has: a head with its styles, and tables. It has no script, and loads nothing."""
+"""What every page has: a head with its styles, and tables. It loads nothing."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import base64
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from hashlib import sha256
 from html import escape
+from itertools import chain
 
-from afwfdb.formats.files import shipped
-from afwfdb.formats.native.printing import Row, plain
+from afwfdb.formats.files import shipped_text
+from afwfdb.formats.native.printing import PROSE, Row, plain
 from afwfdb.reports.words import DISCLAIMER
 
 _HEAD = """<!DOCTYPE html>
@@ -12,8 +15,11 @@ _HEAD = """<!DOCTYPE html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{}';
+ base-uri 'none'; form-action 'none'">
 """
+_RUNNING = 120  # letters of the title at the top of each printed page
+_NARROW = 4  # columns that fit a phone; a wider table's rows wrap there
 
 
 def text(words: str) -> str:
@@ -50,6 +56,7 @@ def table(
             f"<td>{cell}</td>" for cell in (link(links.get(index), first), *map(text, rest))
         )
         lines.append(('<tr class="af">' if index in marked else "<tr>") + cells + "</tr>")
+    kind += " wide" * (len(rows[0]) > _NARROW) + " prose" * (rows[0][-1] in PROSE)
     return f'<div class="table {kind}"><table>\n' + "\n".join(lines) + "\n</table></div>"
 
 
@@ -64,9 +71,20 @@ def folded(summary: str, markup: str) -> str:
     return f"<details><summary>{text(summary)}</summary>\n{markup}\n</details>"
 
 
-def document(title: str, parts: Iterable[str], kind: str = "report") -> bytes:
-    """A whole page."""
-    with open(shipped("report.css"), encoding="utf-8") as file:
-        head = f"{_HEAD}<title>{text(title)}</title>\n<style>\n{file.read()}</style>"
-    body = [f'<body class="{kind}">', f"<h1>{text(title)}</h1>", *parts]
-    return "\n".join([head, *body, f"<footer>{DISCLAIMER}</footer>", "</body></html>\n"]).encode()
+def pieces(title: str, parts: Iterable[str], script: str, kind: str = "report") -> Iterator[bytes]:
+    """A whole page, part by part. `script` names the one script that the browser may run."""
+    code = shipped_text(script)
+    digest = base64.b64encode(sha256(code.encode()).digest()).decode()
+    # Escapes keep a name text in a style sheet, whatever signs it has.
+    escaped = "".join(c if c.isalnum() else f"\\{ord(c):06x} " for c in plain(title)[:_RUNNING])
+    running = f'@page {{ @top-left {{ content: "{escaped}"; font: 9px sans-serif }} }}\n'
+    style = f"<style>\n{shipped_text('report.css')}{running}</style>"
+    head = f"{_HEAD.format(digest)}<title>{text(title)}</title>\n{style}"
+    opening = head, f'<body class="{kind}">', f"<h1>{text(title)}</h1>"
+    closing = f"<footer>{DISCLAIMER}</footer>", f"<script>{code}</script>", "</body></html>"
+    return (f"{part}\n".encode() for part in chain(opening, parts, closing))
+
+
+def document(title: str, parts: Iterable[str], script: str) -> bytes:
+    """The `pieces` of a report's page, as one."""
+    return b"".join(pieces(title, parts, script))

@@ -9,7 +9,7 @@ from afwfdb.core.signal import Signal
 from afwfdb.reports import strips
 from afwfdb.reports.ectopy import class_of
 from afwfdb.reports.html.markup import text
-from afwfdb.reports.strips import HEAD, Row, Trace
+from afwfdb.reports.strips import HEAD, MARGIN, Row, Trace
 from afwfdb.reports.summary import Report
 
 ROW = 7  # seconds that fit across A4 and Letter
@@ -56,12 +56,14 @@ def _marks(row: Row) -> Iterator[str]:
 
 def _traces(row: Row) -> Iterator[str]:
     for trace in row.traces:
-        if trace.is_calibrated:
+        if trace.is_calibrated and trace.name_x < 2 * MARGIN:
             corners = "L".join(f"{x:.0f} {y:.0f}" for x, y in 10 * trace.pulse)
             yield f'<path class="trace" d="M{corners}"/>'
         yield f'<path class="trace" d="{_path(trace)}"/>'
-        down = 10 * (trace.top + trace.height) - 12
-        yield f'<text class="lead" x="10" y="{down:.0f}">{text(trace.name)}</text>'
+        is_in_margin = trace.name_x < MARGIN
+        down = 10 * (trace.top + trace.height) - 12 if is_in_margin else 10 * trace.top + 40
+        place = f'x="{10 * trace.name_x:.0f}" y="{down:.0f}"'
+        yield f'<text class="lead" {place}>{text(trace.name)}</text>'
 
 
 def _row(row: Row) -> str:
@@ -72,6 +74,12 @@ def _row(row: Row) -> str:
         f'<svg viewBox="0 0 {width} {height}" role="img" aria-label="ECG from {text(row.time)}">'
         f"{grid}{''.join([*_marks(row), *_traces(row)])}</svg></div>"
     )
+
+
+def sheet(row: Row) -> str:
+    """A 12-lead sheet, under its scale."""
+    caption = f"<figcaption><b>12 leads</b><span>{strips.scale([row])}</span></figcaption>"
+    return f'<figure class="strip sheet">{caption}\n{_row(row)}</figure>'
 
 
 def strip(report: Report, leads: Sequence[Signal], start: float, stop: float, title: str) -> str:

@@ -1,17 +1,19 @@
-"""A page's charts: timeline, heart rate, intervals, burden, and an episode's Poincaré plot."""
+"""A page's charts: timeline, score, heart rate, intervals, burden, and Poincaré plots."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from afwfdb.core.stretches import Spans
 from afwfdb.reports import periods, words
+from afwfdb.reports.certainty import is_calibrated
 from afwfdb.reports.html.charts import Chart, Scale
 from afwfdb.reports.periods import DAY, HOUR
-from afwfdb.reports.rates import AVERAGED, Rates
+from afwfdb.reports.rates import AVERAGED, Rates, ratio, sums
 from afwfdb.reports.summary import PAUSE, Report
 
-_TREND_POINTS = 300
+_TREND_POINTS, _SCORE_POINTS = 300, 600
 _SHORTEST_MEAN = 5  # seconds; these hold too few beats to have a range
 _BURDEN_FROM = 6 * HOUR  # in a shorter recording, bars would only blur the timeline
 _MOST_BARS = 180
@@ -49,12 +51,42 @@ def timeline(report: Report, reference: Report | None) -> str:
         place = -index - 0.92, -index - 0.08
         chart.bars(Spans(np.array([report.start]), np.array([report.stop])), "other", *place)
         chart.cover(_unjudged(track), "lost", *place)
+        chart.cover(track.flutter, "flutter", *place)
         chart.cover(track.episodes, kind, *place)
     chart.cover(report.fast_wide, "fast", -0.92, -0.08)
     keys = [("af", "AF"), *([("reference", "Reference AF")] if reference else [])]
+    keys += [("flutter", "Flutter")] * any(len(track.flutter) for track, _, _ in tracks)
     keys += [("other", "Other rhythm"), ("lost", "Not judged")]
     keys += [("fast", "Fast, wide")] * bool(len(report.fast_wide))
     return chart.markup("Timeline", "timeline", keys)
+
+
+def score(report: Report) -> Sequence[str]:
+    """The method's score and its threshold. Where beats crowd, a band shows its range."""
+    if report.decisions is None or not np.isfinite(scores := report.decisions.score).any():
+        return []
+    about, time = report.series.about, report.series.time
+    threshold = float(about.get("threshold", "nan"))
+    ends = [0, 1] if is_calibrated(report) else [*scores[np.isfinite(scores)], threshold]
+    y = Scale.around(np.nanmin(ends), np.nanmax(ends))
+    chart = _shaded(report, _time(report), replace(y, ticks=[y.ticks[0], y.ticks[-1]]))
+    edges = np.unique(np.linspace(report.start, report.stop, _SCORE_POINTS + 1).astype(np.int64))
+    rows, known = time.searchsorted(edges), np.isfinite(scores)
+    if len(time) <= _SCORE_POINTS:
+        chart.line(time, scores, "mean")
+    else:
+        padded, is_empty = np.append(scores, np.nan), np.diff(rows) == 0
+        lowest, highest = (
+            np.where(is_empty, np.nan, pick.reduceat(padded, rows)[:-1])
+            for pick in (np.fmin, np.fmax)
+        )
+        chart.bars(Spans(edges[:-1], edges[1:]), "range", lowest, highest)
+        terms = np.where(known, scores, 0), known
+        mean = ratio(*(sums(term, rows[:-1], rows[1:]) for term in terms))
+        chart.line((edges[:-1] + edges[1:]) / 2, mean, "mean")
+    chart.line(edges[[0, -1]], np.full(2, threshold), "threshold")
+    keys = [("threshold", f"Threshold {threshold:g}")] * bool(np.isfinite(threshold))
+    return [chart.markup(f"Score of {about.get('method', 'the method')}", "score", keys)]
 
 
 def heart_rate(rates: Rates) -> str:

@@ -1,0 +1,1 @@
+"""Episode tables: a CSV of starts, ends and labels (docs/review.md)."""
