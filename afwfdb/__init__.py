@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         read_record,
         read_rhythm,
         read_text,
+        report,
         rhythm_of,
         score,
         write_rhythm,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from afwfdb.formats.native.ecgmodel import read_model
     from afwfdb.formats.native.templates import read_templates
     from afwfdb.inputs.recording import Recording
+    from afwfdb.reports.result import Result
 
 __all__ = [
     "METHODS",
@@ -41,6 +43,7 @@ __all__ = [
     "Decisions",
     "RRSeries",
     "Recording",
+    "Result",
     "Rhythm",
     "Signal",
     "detect",
@@ -53,6 +56,7 @@ __all__ = [
     "read_rhythm",
     "read_templates",
     "read_text",
+    "report",
     "rhythm_of",
     "score",
     "write_rhythm",

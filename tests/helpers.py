@@ -23,6 +23,10 @@ from tests.warm import NEEDS_LAUNCH
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMANDS = sorted(path.name for path in (ROOT / "bin").iterdir() if path.is_file())
+COMMANDS.remove("afwfdb")  # which only lists the others
+_FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+_FLAGS += " disable-component-update disable-sync" + " no-sandbox" * (os.geteuid() == 0)
+BROWSER_FLAGS = [*(f"--{flag}" for flag in _FLAGS.split()), "--host-resolver-rules=MAP * ~NOTFOUND"]
 
 
 def environment(*first):

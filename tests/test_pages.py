@@ -25,7 +25,7 @@ from afwfdb.reports.html.page import page
 from afwfdb.reports.measuring import figures_of
 from afwfdb.reports.summary import Report
 from afwfdb.training.simulation import simulate
-from tests.helpers import rhythm_of, series_of
+from tests.helpers import BROWSER_FLAGS, rhythm_of, series_of
 
 HOSTILE = "<img src=x onerror=\"document.title='run'\">$\\x$"
 
@@ -72,10 +72,7 @@ def browse(*arguments):
     browser = next(filter(None, map(shutil.which, ("chromium", "google-chrome"))), None)
     if browser is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync" + " no-sandbox" * (os.geteuid() == 0)
-    command = [browser, *(f"--{flag}" for flag in flags.split()), "--user-data-dir=browser"]
-    command += ["--host-resolver-rules=MAP * ~NOTFOUND", *arguments]
+    command = [browser, *BROWSER_FLAGS, "--user-data-dir=browser", *arguments]
     return subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
 
 

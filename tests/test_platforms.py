@@ -55,4 +55,4 @@ def test_posix_names_are_used_only_where_they_are_guarded():
     pattern = re.compile(rf"\b({'|'.join(map(re.escape, names))})\b")
     files = (ROOT / "afwfdb").rglob("*.py")
     users = {file.name for file in files if pattern.search(file.read_text(encoding="utf-8"))}
-    assert users <= {"system.py", "text.py"}
+    assert users <= {"system.py", "text.py", "trial.py"}

@@ -279,3 +279,9 @@ def test_retry_after(server, monkeypatch):
     monkeypatch.setattr(download.time, "sleep", (waits := []).append)
     assert len(Source("atr").read(f"{server.url}/busy/r1")) == 370
     assert waits == [2, 2]
+
+
+@pytest.mark.parametrize("name", ["absent.csv", "absent", "{url}/absent.csv", "{url}/absent"])
+def test_a_forbidden_file_is_not_called_missing(sh, server, name):
+    url = f"{server.url}/bucket"
+    sh.refuses(f"WFDB={url} afreport {name.format(url=url)}", 2, "403")

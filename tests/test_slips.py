@@ -3,6 +3,7 @@
 import importlib
 import pickle
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +75,23 @@ def test_old_module_names():
     assert pickle.loads(b"cafwfdb.values\nRRSeries\n.") is afwfdb.RRSeries
     with pytest.raises(ModuleNotFoundError):
         importlib.import_module("afwfdb.nothing")
+
+
+def test_times_with_units_and_by_the_clock(sh, sim):
+    Path("sim.hea").write_text("sim 0 250 450000 23:50:00 31/12/2020\n")
+    for command in ("afdetect -r sim", "afreport sim --tsv", "afscore -r sim -a atr atr"):
+        parts = ("-f 5:0 -t 900", "-f 5min -t 0.25h", "-f 4min60s -t '[00:05:00 01/01/2021]'")
+        assert len({sh(f"{command} {part}") for part in (*parts, "-f [23:55] -t [0:05:00]")}) == 1
+        sh(f"{command} -t 14:30:00")
+        assert "elapsed time" in sh.err and "[14:30:00]" in sh.err
+    assert sh("afdetect -r sim --min-duration 2min") == sh("afdetect -r sim --min-duration 120")
+    sh.refuses("afreport sim -f 23:55:00", 2, "[23:55:00]")
+    sh.refuses("afdetect -f [10:00:00]", 1, "no clock", stdin="800\n810\n" * 20)
+
+
+def test_usage_has_a_line_for_each_form(sh):
+    sh.refuses("afscore mitdb/202", 1, "for example", "\nUsage:\n  afscore (-r")
+
+
+def test_the_command_afwfdb(sh):
+    assert "afreport" in sh("afwfdb") and sh("afwfdb afsim -h") == sh("afsim -h")

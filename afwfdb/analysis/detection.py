@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ from afwfdb.analysis.driver import run_detector
 from afwfdb.analysis.episodes import drop_short, join_close
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.series import MAX_GAP, RRSeries
-from afwfdb.detectors import ECG, make_detector, method_of
+from afwfdb.detectors import ECG, custom_detector, make_detector, method_of
 from afwfdb.detectors.base import Detector
 from afwfdb.inputs.recording import Recording
 
@@ -31,14 +31,21 @@ class Detection:
     ecg_settings: Mapping[str, Any] | None = None
 
     @classmethod
-    def of(cls, method: str | None, settings: Mapping[str, Any], **rules: float) -> Detection:
+    def of(
+        cls, method: str | Callable[..., Any] | None, settings: Mapping[str, Any], **rules: float
+    ) -> Detection:
         """With no `method`, the default. That is chosen here, and nowhere else.
 
         A model decides for its own method. Otherwise it is ``ecg`` where the beats are found in
         an ECG and it has all of the `settings`, and else ``net``.
         """
-        name = method or method_of(settings.get("model"))
         given = {key: value for key, value in settings.items() if value is not None}
+        if callable(method):
+            from afwfdb.detectors.custom import name_of
+
+            name = name_of(method)
+            return cls(name, custom_detector(method, name, given), **rules, ecg_settings=None)
+        name = method or method_of(settings.get("model"))
         is_open = method is None and set(given) <= {"threshold"}
         detector = make_detector(name, **settings)
         return cls(name, detector, **rules, ecg_settings=given if is_open else None)

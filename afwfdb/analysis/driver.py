@@ -92,6 +92,9 @@ def run_detector(
     run, unjudged = _Run(detector, scores), _Unjudged(max_gap)
     previous, piece = None, None
     for piece in pieces:
+        if previous is not None and piece.silent_until - previous > max_gap * piece.fs:
+            yield from map(unjudged.count, run.close())
+            yield _unknown(piece)  # empty, and a sign that the gap has begun
         for start in range(0, len(piece), CHUNK):
             chunk = piece[start : start + CHUNK]
             is_gap, opens = chunk.gaps(max_gap, previous)
@@ -107,7 +110,7 @@ def run_detector(
             if ready := ready + run.decide(ended=False):
                 yield unjudged.count(Decisions.join(ready))
     if piece is not None:
-        yield from map(unjudged.count, [_unknown(piece)] if previous is None else run.close())
+        yield from map(unjudged.count, [_unknown(piece[:])] if previous is None else run.close())
         unjudged.tell(piece.about.get("record", "the input"), run.shortest, run.noisy)
 
 

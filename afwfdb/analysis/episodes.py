@@ -45,17 +45,25 @@ class _Changes:
         afresh = between | (~was_known & (opens[rows] | (before[rows] < 0)))
         return rows, old_end, between, np.where(afresh, onset, old_end)
 
+    def closing(self, fs: float) -> Rhythm:
+        """The ``UNK`` just after the last beat."""
+        return Rhythm(np.array([self.time + 1]), STATE_NAMES[[UNKNOWN]], fs, self.time + 1)
+
     def advance(self, piece: Decisions) -> None:
         self.state, self.time = int(piece.state[-1]), int(piece.series.time[-1])
 
 
 def rhythm_changes(pieces: Iterable[Decisions]) -> Iterator[Rhythm]:
     """The labels of one record, as soon as each is known, and at last the closing ``UNK``."""
-    changes, fs = _Changes(), None
+    changes, fs, is_closed = _Changes(), None, False
     for piece in pieces:
         fs = piece.series.fs
+        if piece.series.silent_until and changes.state in (AF, OTHER):  # a live lead has fallen off
+            yield changes.closing(fs)
+            changes.state, is_closed = UNKNOWN, True
         if not len(piece):
             continue
+        is_closed = False
         rows, old_end, between, start = changes.find(piece)
         changes.advance(piece)
         if len(rows):
@@ -63,8 +71,8 @@ def rhythm_changes(pieces: Iterable[Decisions]) -> Iterator[Rhythm]:
             time = np.insert(start, extra, old_end[extra])
             label = STATE_NAMES[np.insert(piece.state[rows], extra, UNKNOWN)]
             yield Rhythm(time, label, fs, int(time[-1]))
-    if fs is not None:
-        yield Rhythm(np.array([changes.time + 1]), STATE_NAMES[[UNKNOWN]], fs, changes.time + 1)
+    if fs is not None and not is_closed:
+        yield changes.closing(fs)
 
 
 def with_unread_end(changes: Iterable[Rhythm], end: int) -> Iterator[Rhythm]:
@@ -83,6 +91,10 @@ def to_rhythm(pieces: Iterable[Decisions]) -> Rhythm:
     return replace(parts[-1], time=time, label=label)
 
 
+def _as_other(piece: Decisions) -> Decisions:
+    return replace(piece, state=np.full(len(piece), OTHER, np.int8))
+
+
 def _overruled(pieces: Iterable[Decisions], state: int, seconds: float) -> Iterator[Decisions]:
     """Reverse the stretches of `state` that are shorter than `seconds`.
 
@@ -91,6 +103,10 @@ def _overruled(pieces: Iterable[Decisions], state: int, seconds: float) -> Itera
     changes, opposite = _Changes(), np.int8(AF + OTHER - state)
     held: Decisions | None = None
     for piece in pieces:
+        if piece.series.silent_until and held is not None:  # a gap seals its fate
+            changes.advance(_as_other(held))
+            yield _as_other(held)
+            held = None
         if not len(piece) or not seconds:
             yield piece
             continue
@@ -111,7 +127,7 @@ def _overruled(pieces: Iterable[Decisions], state: int, seconds: float) -> Itera
             changes.advance(whole[:ready])
             yield replace(whole, state=np.where(flips, opposite, whole.state))[:ready]
     if held is not None:
-        yield replace(held, state=np.full(len(held), OTHER, np.int8))
+        yield _as_other(held)
 
 
 def drop_short(pieces: Iterable[Decisions], seconds: float) -> Iterator[Decisions]:

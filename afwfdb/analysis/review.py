@@ -45,13 +45,12 @@ class Review:
     def marks_of(self, recording: Recording, series: RRSeries, span: Span) -> Rhythm:
         """The `marks` of the part `span` of a recording, whose intervals are `series`."""
         length = max(_stated_length(recording, series), int(series.time.max(initial=-1)) + 1)
-        start, stop = (
-            time.samples(series.fs, series.header_fs) for time in (span.start, span.stop)
-        )
+        clock = Clock.parse(series.about.get("start"))
+        start, stop = span.samples(series.fs, series.header_fs, clock)
         subject = Subject(
             series.record,
             series.fs,
-            Clock.parse(series.about.get("start")),
+            clock,
             math.inf if stop else length / series.fs,
             series.header_fs,
             Fingerprint.of(series, recording.leads if recording.finds_beats else ()),

@@ -28,7 +28,7 @@ A table:
 
 Any input:
   -F HZ, --frequency HZ        the sampling frequency, if no file states it
-  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -f TIME, --from TIME         start here: 90, 1:2:3.5, 5min, s1000, [14:30:00]
   -t TIME, --to TIME           stop here; e is the end
   --max-gap TIME               longer without a beat is a gap (10 s)
 
@@ -44,16 +44,16 @@ Output is the rhythm stream, or:
 
 Method, with the default of each parameter:
   -m NAME, --method NAME       ecg, net, ks, cv, rdr, laplace, gauss, afd, sd,
-                               med or petrenas (ecg where it finds the beats in
-                               an ECG, and else net)
+                               med, petrenas, or your MODULE:FUNCTION (ecg where
+                               it finds the beats in an ECG, and else net)
   -w N, --window N             intervals: ks, cv 100; rdr 64; laplace, gauss 30;
                                afd, sd, med 15; petrenas 8
   --threshold X                ecg 0.5; net: the model's; ks 0.01; cv 35;
                                rdr 23, 40, 65 at 32, 64, 128; laplace 0.095;
                                gauss 0.016; afd 8.78; sd 0.107; med 0.0474;
                                petrenas 0.725
-  --delay BEATS                look only so far ahead, for live input; net with
-                               32 prints a change within 48 beats
+  --delay BEATS                look only so far ahead, for live intervals or
+                               ECG; net with 32 prints a change within 48 beats
   --model FILE                 ecg, net: the weights (those shipped)
   -T FILE, --templates FILE    ks: the templates (those built from afdb)
   --series NAME                ks, cv: drr or rr (drr)
@@ -92,6 +92,7 @@ from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
 from afwfdb.core.notes import note
 from afwfdb.formats.files import remove_drafts
+from afwfdb.formats.hints import Pace
 from afwfdb.formats.text import widen_pipe
 from afwfdb.inputs.path import output_name
 from afwfdb.inputs.recording import Recording
@@ -168,6 +169,8 @@ def run(args: Arguments, shell: Shell) -> None:
     """Do what the arguments say."""
     pipeline = _pipeline(args)
     named = Named.by(args | {"--method": pipeline.detection.method}, labels=pipeline.scores)
+    pace: Pace = "live" if args["--delay"] else "aloud" if os.isatty(2) else "whole"
+    named = replace(named, source=replace(named.source, pace=pace))
     if args["--review"]:
         options.refuse(args, ("--delay",), "is for live input, and --review needs all of it")
         pipeline = replace(pipeline, review=named.review(args["--review"]), span=named.source.span)

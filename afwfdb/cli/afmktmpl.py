@@ -11,7 +11,7 @@ Input is an RR stream with rhythm labels, from FILE or standard input, or:
   -a ANN, --annotator ANN      the beat file; else atr, qrs or ecg
   --rhythm ANN                 take rhythm labels from this annotator instead
   -F HZ, --frequency HZ        the sampling frequency, if no file states it
-  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -f TIME, --from TIME         start here: 90, 1:2:3.5, 5min, s1000, [14:30:00]
   -t TIME, --to TIME           stop here; e is the end
   -j N, --jobs N               records at a time; 0 for one on each core
   --scheduler ADDRESS          run the records on a Dask cluster

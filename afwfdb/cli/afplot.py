@@ -19,7 +19,7 @@ Options:
   -o PICTURE, --output PICTURE  the file to write, required: .png, .svg or .pdf
   --title TEXT                  its title
   -r RECORD, --record RECORD    the record to draw, alone or of several
-  -f TIME, --from TIME          start here: 90, 5:0, 1:2:3.5 or s1000
+  -f TIME, --from TIME          start here: 90, 1:2:3.5, 5min, s1000, [14:30:00]
   -t TIME, --to TIME            stop here; e is the end
   -m NAME, --method NAME        tachogram, strip: one of afdetect's methods
   --model FILE                  its weights (those shipped)
@@ -48,6 +48,7 @@ Reading a recording, as in rr2dat:
 from collections import Counter
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from afwfdb.cli import options
@@ -170,5 +171,6 @@ def run(args: Arguments, shell: Shell) -> None:
     extension = target.rpartition(".")[2].lower()
     if extension not in style.FORMATS:
         raise UsageError(f"-o takes a file that ends in .png, .svg or .pdf, not {target!r}")
-    picture = style.render(_PICTURES[kind](args), extension)
+    with rc_context(style.SETTINGS):
+        picture = style.render(_PICTURES[kind](args), extension)
     shell.deliver(picture, target, style.FORMATS, [*args["FILE"], args["--templates"]])

@@ -49,7 +49,7 @@ A table:
 
 Any input:
   -F HZ, --frequency HZ        the sampling frequency, if no file states it
-  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -f TIME, --from TIME         start here: 90, 1:2:3.5, 5min, s1000, [14:30:00]
   -t TIME, --to TIME           stop here; e is the end
   -h, --help                   print this text
   --version                    print the version

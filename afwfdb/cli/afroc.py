@@ -6,6 +6,11 @@ Usage:
 Input is the output of afdetect --scores on labelled intervals, from FILE or
 standard input. All files together make one curve.
 
+Or it is another program's table, with the columns time (s) and score:
+  -r RECORD, --record RECORD   its record, unless a column record names them
+  -a REF, --annotator REF      the reference, unless a column label holds it
+  --below                      AF is a low score
+
 Protocol:
   --by UNIT                    beat or window [default: beat]
   --flutter RULE               flutter is other, af or ignore [default: other]
@@ -41,14 +46,32 @@ from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
 from afwfdb.formats.native import documents, printing
 from afwfdb.formats.native.printing import Row, number
+from afwfdb.formats.peekable import Opened
+from afwfdb.formats.registry import unwrapped
 from afwfdb.formats.text import display_name
-from afwfdb.inputs.reader import read_scores
+from afwfdb.inputs import names
+from afwfdb.inputs.reader import is_stream, scores_in
+from afwfdb.inputs.scoretable import ScoreTable
 from afwfdb.scoring import roctext
 from afwfdb.scoring.protocol import Protocol
 from afwfdb.scoring.roc import Sample
 
 VERSION = 1
 Point = dict[str, Any]
+
+
+def _scores(name: str, args: Arguments) -> Iterator[Decisions]:
+    found = names.resolve(name, on_path=False)
+    if isinstance(found, str):
+        raise UsageError(
+            f"{name} is a record, and afroc reads scores; try: afdetect -r {name} --rhythm atr "
+            "--scores | afroc"
+        )
+    opened = unwrapped(Opened.file(found[1], None if name == "-" else found[0]))
+    if is_stream(opened):
+        options.refuse(args, ("--record", "--annotator", "--below"), "is for a plain table")
+        return scores_in(opened)
+    return ScoreTable(args["--record"], args["--annotator"], args["--below"]).records(opened)
 
 
 def _sample(args: Arguments) -> Sample:
@@ -64,7 +87,7 @@ def _sample(args: Arguments) -> Sample:
 
     def records() -> Iterator[Decisions]:
         for file in files:
-            yield from (r for r in read_scores(file) if not excluded.has(r.series.record))
+            yield from (r for r in _scores(file, args) if not excluded.has(r.series.record))
         excluded.check()
 
     name = ", ".join(map(display_name, files))

@@ -9,9 +9,10 @@ Input is an RR stream with rhythm labels, from FILE or standard input, or:
   -R LIST, --records LIST      read each record of a RECORDS file or a folder
   -a ANN, --annotator ANN      the beat file; else atr, qrs or ecg
   --rhythm ANN                 take rhythm labels from this annotator instead
+  --review TABLE               or from this review of the recordings
   --signal NAMES               the leads to use, by name or number from 0: II,V1
   -F HZ, --frequency HZ        the sampling frequency, if no file states it
-  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -f TIME, --from TIME         start here: 90, 1:2:3.5, 5min, s1000, [14:30:00]
   -t TIME, --to TIME           stop here; e is the end
   --with-physionet             train on the shipped model's databases too, or
                                on them alone if no input is named
@@ -43,8 +44,10 @@ from afwfdb.cli import options, reading
 from afwfdb.cli.arguments import Arguments
 from afwfdb.cli.shell import Shell
 from afwfdb.core.errors import InputError, OutputError, UsageError, reason
+from afwfdb.core.series import RRSeries
 from afwfdb.formats.files import draft_of, same_file, write_atomic
 from afwfdb.formats.native import printing
+from afwfdb.inputs.recording import Recording
 from afwfdb.training.job import FOLDS, Job, trainer
 
 
@@ -91,6 +94,24 @@ def _patient(args: Arguments) -> re.Pattern[str] | None:
         raise UsageError(f"--patient takes a regular expression: {error}") from None
 
 
+def _with_input(job: Job, named: reading.Named, args: Arguments, shell: Shell) -> Job:
+    source, task = named.source, reading.intervals
+    if args["--review"]:
+        from afwfdb.training.reviewed import ReviewedSource, labelled
+
+        if args["--method"] == "finder":
+            raise UsageError("--review labels rhythms, and the finder learns from beats")
+        review = named.review(args["--review"])
+        source = ReviewedSource(**vars(named.source), review=review)
+
+        def task(recording: Recording) -> list[RRSeries]:
+            return [labelled(recording, review, named.source)]
+
+    if named.on_path:
+        return replace(job, records=named.names, source=source)
+    return replace(job, streams=list(named.each(task, args | {"--scheduler": None}, shell)))
+
+
 def run(args: Arguments, shell: Shell) -> None:
     """Do what the arguments say."""
     is_named = any(args[name] for name in ("--record", "--records", "FILE"))
@@ -112,10 +133,7 @@ def run(args: Arguments, shell: Shell) -> None:
     train = trainer(args["--method"])
     if has_input:
         named = reading.Named.by(args)
-        if named.on_path:
-            job = replace(job, records=named.names, source=named.source)
-        else:
-            job = replace(job, streams=list(named.each(reading.intervals, args, shell)))
+        job = _with_input(job, named, args, shell)
     if shell.status:
         raise InputError("trained no model, since it would lack those records")
     trained = train(job)

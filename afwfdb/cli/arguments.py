@@ -11,6 +11,14 @@ from afwfdb.core.errors import UsageError
 Arguments = dict[str, Any]
 
 
+class MisuseError(UsageError):
+    """Options that fit no form of a command. Its `usage` is printed under the message."""
+
+    def __init__(self, message: str, usage: str = "") -> None:
+        super().__init__(message)
+        self.usage = usage
+
+
 def parse(doc: str, arguments: list[str]) -> Arguments:
     """The arguments, by the usage in a command's help text."""
     try:
@@ -27,4 +35,8 @@ def parse(doc: str, arguments: list[str]) -> Arguments:
         if fault := slips.about_option(argument, known):
             raise UsageError(fault)
     is_specific = "argument" in first and "unmatched" not in first
-    raise UsageError(f"{first}; see -h" if is_specific else slips.about_usage(doc))
+    if is_specific:
+        raise UsageError(f"{first}; see -h")
+    raise MisuseError(
+        slips.about_usage(doc), "Usage:" + doc.partition("Usage:")[2].partition("\n\n")[0]
+    )

@@ -12,6 +12,7 @@ from afwfdb.cli.piped import piped
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.series import RRSeries
 from afwfdb.formats.text import display_name
+from afwfdb.formats.wfdb.times import Clock
 from afwfdb.inputs import reader
 from afwfdb.inputs.recording import Recording
 from afwfdb.inputs.source import Source
@@ -64,7 +65,7 @@ class Drawn:
 
     def intervals(self) -> RRSeries:
         """Those between -f and -t, which must be some."""
-        series = self.source.span.of(self.recording.intervals)
+        (series,) = self.source.span.parts([self.recording.intervals])
         if not len(series):
             raise InputError(f"{self.name} has no intervals to draw")
         return series
@@ -84,7 +85,10 @@ class Drawn:
 
     def _seconds(self, length: float) -> tuple[float, float | None]:
         """The times of -f and of -t, if that is given, in a recording of so many seconds."""
-        record, signal, span = self.recording.record, self.recording.signal, self.source.span
+        record, signal = self.recording.record, self.recording.signal
+        clock = Clock.parse(self.recording.intervals.about.get("start"))
+        span = self.source.span.on(clock)
+        span.note_slips(clock, length)
         fs = (record and record.header.fs) or (signal.fs if signal else 1)
         start, stop = (
             time.seconds if time.sample is None else time.sample / fs

@@ -7,7 +7,7 @@ from afwfdb.cli.arguments import Arguments
 from afwfdb.core import limits
 from afwfdb.core.errors import UsageError
 from afwfdb.core.series import MAX_GAP
-from afwfdb.formats.wfdb.times import Time, elapsed_seconds
+from afwfdb.formats.wfdb.times import Time, spoken_seconds
 from afwfdb.inputs.names import listed
 from afwfdb.inputs.span import Span
 
@@ -40,10 +40,10 @@ def whole(args: Arguments, option: str, least: int = 0, most: int = 2**32 - 1) -
 
 
 def duration(args: Arguments, option: str, default: float) -> float:
-    """An option's length of time in seconds, written like ``30`` or ``5:0``."""
-    seconds = default if args[option] is None else elapsed_seconds(args[option])
+    """An option's length of time in seconds, written like ``30``, ``5:0`` or ``5min``."""
+    seconds = default if args[option] is None else spoken_seconds(args[option])
     if seconds is None:
-        raise UsageError(f"{option} takes a time such as 30 or 5:0, not {args[option]!r}")
+        raise UsageError(f"{option} takes a time such as 30, 5:0 or 5min, not {args[option]!r}")
     return seconds
 
 

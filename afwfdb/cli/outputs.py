@@ -5,15 +5,8 @@ import os
 from afwfdb.cli import options
 from afwfdb.cli.arguments import Arguments
 from afwfdb.core.errors import OutputError, UsageError
-from afwfdb.reports.entries import Kind
+from afwfdb.reports.entries import KINDS, Kind
 
-_KINDS: dict[str, Kind] = {
-    "html": "html",
-    "htm": "html",
-    "txt": "txt",
-    "tsv": "tsv",
-    "json": "json",
-}
 _REMEDIES = {
     "pdf": "write a .html file, and print that to PDF in a browser",
     **dict.fromkeys(("png", "svg", "jpg", "jpeg"), "afplot draws pictures"),
@@ -30,7 +23,7 @@ def _extension(name: str) -> str:
 def _page(given: str) -> str:
     """The file that --html names. For a folder, that is its ``index.html``."""
     extension = _extension(given)
-    if given == "-" or _KINDS.get(extension) == "html":
+    if given == "-" or KINDS.get(extension) == "html":
         return given
     if given.endswith("/") or os.path.isdir(given):
         return os.path.join(given, "index.html")
@@ -46,7 +39,7 @@ def _page(given: str) -> str:
 
 def output_of(args: Arguments) -> tuple[Kind, str]:
     """``html``, ``txt``, ``tsv`` or ``json``, and a file's name or ``-``."""
-    asked = [_KINDS[kind] for kind in ("tsv", "json", "html") if args[f"--{kind}"]]
+    asked = [KINDS[kind] for kind in ("tsv", "json", "html") if args[f"--{kind}"]]
     if len(asked) > 1:
         raise UsageError("choose one of --tsv, --json and --html")
     for name in args["FILE"][1:]:
@@ -57,7 +50,7 @@ def output_of(args: Arguments) -> tuple[Kind, str]:
         return "html", _page(args["--html"])
     if (target := args["--output"] or "-") == "-":
         return asked[0] if asked else "txt", target
-    kind = _KINDS.get(_extension(target))
+    kind = KINDS.get(_extension(target))
     if kind is None or asked not in ([], [kind]):
         endings = f".{asked[0]}" if asked else ".html, .txt, .tsv or .json"
         remedy = f"; {_REMEDIES['pdf']}" if _extension(target) == "pdf" else ""

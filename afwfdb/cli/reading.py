@@ -83,7 +83,7 @@ class Named:
 
     def review(self, name: str) -> Review:
         """The episode table of --review, which must be for these recordings."""
-        table = EpisodeTable.of(Opened.file(name))
+        table = EpisodeTable.find(name) or EpisodeTable.of(Opened.file(name))
         if len(self.names) > 1:
             table.check_batch(self.records())
         return Review(table, alone=len(self.names) == 1)

@@ -17,6 +17,7 @@ from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Shell
 from afwfdb.core.errors import OutputError, UsageError
 from afwfdb.core.notes import counted
+from afwfdb.detectors import plugin_of
 from afwfdb.inputs import path
 from afwfdb.inputs.stamps import digest_of, stamp_of
 
@@ -33,6 +34,8 @@ def _signature(args: Arguments, is_many: bool) -> str:
     named = [args[option] for option in _FILES if args.get(option)]
     named += [setting.partition("=")[2] for setting in args.get("--set") or ()]
     files = [(path.locate(name) or (name, name))[1] if "." in name else name for name in named]
+    plugin = plugin_of(args["--method"])
+    files += [plugin.file] if plugin and plugin.file else []
     package = Path(afwfdb.__file__).parent
     files += [*named, *map(str, sorted([*package.rglob("*.py"), *package.glob("data/*")]))]
     return sha256(ascii((options, is_many, list(map(digest_of, files)))).encode()).hexdigest()

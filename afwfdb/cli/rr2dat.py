@@ -19,6 +19,8 @@ An ECG:
   --qrs                        find the beats; a nameless column is an ECG
   --signal NAMES               the leads for that, by name or number from 0: II,V1
   --finder NAME                learned (default), xqrs, or a file from aftrain
+  --whole                      wait for the end of a piped ECG, which is quicker
+                               and surer than printing each beat within 5 s
 
 A table:
   --unit UNIT                  s, ms or samples
@@ -28,7 +30,7 @@ A table:
 
 Any input:
   -F HZ, --frequency HZ        the sampling frequency, if no file states it
-  -f TIME, --from TIME         start here: 90, 5:0, 1:2:3.5 or s1000
+  -f TIME, --from TIME         start here: 90, 1:2:3.5, 5min, s1000, [14:30:00]
   -t TIME, --to TIME           stop here; e is the end
   -h, --help                   print this text
   --version                    print the version
@@ -38,7 +40,10 @@ Output: a # line for each record, then a row for each interval with its length
 """
 
 from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import replace
 
+from afwfdb.cli.interrupt import finishing_live_input
 from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.formats.native.rrstream import format_series
@@ -53,4 +58,8 @@ def _stream(recording: Recording) -> Iterator[bytes]:
 def run(args: Arguments, shell: Shell) -> None:
     """Do what the arguments say."""
     widen_pipe(1)
-    shell.write_all(Named.by(args).each(_stream, args, shell))
+    named = Named.by(args)
+    if not args["--whole"]:
+        named = replace(named, source=replace(named.source, pace="live if piped"))
+    with nullcontext() if named.is_batch else finishing_live_input():
+        shell.write_all(named.each(_stream, args, shell))

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from afwfdb import __version__
 from afwfdb.cli.arguments import Arguments as Arguments
-from afwfdb.cli.arguments import parse
+from afwfdb.cli.arguments import MisuseError, parse
 from afwfdb.core import logins, system
 from afwfdb.core.errors import AfwfdbError, OutputError, reason
 from afwfdb.core.failures import Failure, collecting, explained
 from afwfdb.core.notes import counted, listen, watch
+from afwfdb.core.threads import one_thread
 from afwfdb.formats.files import same_file, write_atomic
 from afwfdb.formats.live import was_ended
 from afwfdb.formats.native.printing import plain
@@ -54,6 +55,8 @@ class Shell:
     def fail(self, error: AfwfdbError) -> None:
         """Report an error, which sets the exit status."""
         self.say(str(error))
+        if isinstance(error, MisuseError) and sys.stderr is not None:
+            print(error.usage, file=sys.stderr)
         self.status = max(self.status, error.status)
 
     def skip(self, failure: Failure) -> None:
@@ -195,6 +198,7 @@ def execute(command: str, doc: str, arguments: list[str]) -> int:
             return 0
         args = parse(doc, list(map(logins.hide, arguments)))
         _keep_freed_memory()
+        one_thread.is_needed = False
         module = importlib.import_module(f"afwfdb.cli.{command}")
         gc.freeze()  # the collector need not walk the modules again, at exit or after a fork
         with listen(shell.say), watch(shell.advance), collecting(shell.skip), closing(shell):

@@ -43,8 +43,6 @@ def about_option(argument: str, known: list[str]) -> str | None:
 
 def about_usage(doc: str) -> str:
     """The message for known options that fit no form of the command."""
-    forms = doc.partition("Usage:\n")[2].partition("\n\n")[0]
-    usage = " | ".join(" ".join(form.split()) for form in re.split(r"\n(?=  \S)", forms))
     example = _EXAMPLES.get(doc.partition(":")[0])
     hint = f"for example: {example}" if example else "see -h"
-    return f"arguments are missing, repeated or in conflict; {hint}. Usage: {usage}"
+    return f"arguments are missing, repeated or in conflict; {hint}"

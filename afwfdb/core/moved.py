@@ -20,6 +20,7 @@ HOMES = {
     "formats.rrtext": "formats.hints",
     "formats.opened": "formats.peekable",
     "formats.tables.pacing": "formats.tables.rowrate",
+    "cli.pages": "cli.cohort",
     "ecg.stretches": "core.stretches",
     "scoring.spans": "core.stretches",
     "inputs.clash": "inputs.namesakes",

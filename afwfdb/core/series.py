@@ -46,6 +46,8 @@ class RRSeries:
         The other fields of the RR stream's header, such as ``record`` and ``start``.
     shapes
         The ECG around the beat that ends each interval, on its way to the method ``ecg``.
+    silent_until
+        In an empty piece of live input: no further interval will start before this sample.
     """
 
     time: Ints
@@ -56,6 +58,7 @@ class RRSeries:
     first: str = "N"
     about: Mapping[str, str] = field(default_factory=dict)
     shapes: Shapes | None = field(default=None, repr=False)
+    silent_until: int = field(default=0, repr=False)
 
     @classmethod
     def from_beats(cls, samples: ArrayLike, fs: float, types: ArrayLike | None = None) -> RRSeries:

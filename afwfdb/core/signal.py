@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -50,3 +50,12 @@ class Signal:
     def samples(self) -> Floats:
         """All the samples at once."""
         return self.read(0, self.length)
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """Leads that are still arriving. Each part is the samples lost before it, and rows × leads."""
+
+    names: Sequence[str]
+    fs: float
+    parts: Iterable[tuple[int, Floats]]

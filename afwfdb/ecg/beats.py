@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from afwfdb.core import limits
-from afwfdb.core.arrays import Ints, repeated
+from afwfdb.core.arrays import Floats, Ints, repeated
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import counted, note, progress
 from afwfdb.core.series import RRSeries
@@ -21,7 +21,7 @@ from afwfdb.core.stretches import NONE, without
 from afwfdb.ecg import FINDERS, rate
 from afwfdb.ecg.finder import CHUNK_SECONDS, Found, scan
 from afwfdb.ecg.typer import typed
-from afwfdb.formats.native.finder import read_finder, shipped_finder
+from afwfdb.formats.native.finder import FinderModel, read_finder, shipped_finder
 from afwfdb.formats.wfdb.times import elapsed
 
 if TYPE_CHECKING:
@@ -86,24 +86,32 @@ def _rate_checked(pieces: Iterable[Found], signal: Signal, name: str) -> Iterato
         note(f"{name}: {said}")
 
 
+def check_rate(signal: Signal, name: str) -> None:
+    """Refuse a signal that is sampled too slowly, or absurdly fast."""
+    if not _LOWEST_FS <= signal.fs <= limits.FREQUENCY[1]:
+        advice = rate.advice_for(signal)
+        raise InputError(f"{name}: signal {signal.name} at {signal.fs:g} Hz is no ECG{advice}")
+
+
+def model_of(finder: str | None) -> FinderModel:
+    """The weights of the learned finder: those shipped, or those in a file."""
+    if finder is None or finder in FINDERS:
+        return shipped_finder()
+    if os.path.exists(finder):
+        return read_finder(finder)
+    raise UsageError(f"there is no finder {finder!r}; choose {', '.join(FINDERS)} or a file")
+
+
 def find(leads: Sequence[Signal], name: str, finder: str | None = None) -> Iterator[Found]:
     """The beats, their leads and the unreadable stretches, piece by piece.
 
     `leads` are in order of preference. `finder` is one of `FINDERS`, or a model file.
     """
     signal = leads[0]
-    if not _LOWEST_FS <= signal.fs <= limits.FREQUENCY[1]:
-        advice = rate.advice_for(signal)
-        raise InputError(f"{name}: signal {signal.name} at {signal.fs:g} Hz is no ECG{advice}")
+    check_rate(signal, name)
     if finder == "xqrs":
         return _rate_checked(_by_xqrs(signal, name), signal, name)
-    if finder is None or finder in FINDERS:
-        model = shipped_finder()
-    elif os.path.exists(finder):
-        model = read_finder(finder)
-    else:
-        raise UsageError(f"there is no finder {finder!r}; choose {', '.join(FINDERS)} or a file")
-    return _rate_checked(_noted(scan(leads, model), leads, name), signal, name)
+    return _rate_checked(_noted(scan(leads, model_of(finder)), leads, name), signal, name)
 
 
 def series_of(pieces: Iterable[Found], fs: float) -> Iterator[RRSeries]:
@@ -129,7 +137,7 @@ def intervals(leads: Sequence[Signal], name: str, finder: str | None = None) -> 
     return series_of(typed(find(leads, name, finder), leads, shaped=False), leads[0].fs)
 
 
-def checked_signal(samples: ArrayLike, fs: float) -> Signal:
+def checked_signal(samples: ArrayLike, fs: float | None) -> Signal:
     """The signal of what a caller of the library hands over."""
     if not isinstance(fs, Real) or not _LOWEST_FS <= fs <= limits.FREQUENCY[1]:
         raise UsageError(f"fs must be from {_LOWEST_FS} to {limits.FREQUENCY[1]:g} Hz, not {fs!r}")
@@ -147,17 +155,25 @@ def checked_signal(samples: ArrayLike, fs: float) -> Signal:
     return Signal.of(held, float(fs))
 
 
+def rows_of(samples: Floats) -> Floats:
+    """Leads × samples, from one lead or a matrix whose longer axis is time."""
+    if samples.ndim == 1:
+        return samples[None]
+    if samples.ndim != 2 or not 0 < min(samples.shape) <= _MOST_LEADS:
+        raise InputError(
+            f"samples of shape {samples.shape} are not one lead, or up to {_MOST_LEADS} leads"
+        )
+    return samples.T if len(samples) > samples.shape[1] else samples
+
+
 def checked_leads(samples: ArrayLike, fs: float) -> list[Signal]:
-    """The same for one lead or a matrix of leads, whose longer axis is time."""
+    """The same as `checked_signal` for one lead or a matrix of leads."""
     held = samples if isinstance(samples, np.ndarray) else None
     with suppress(ValueError):  # rows of different lengths, which `checked_signal` refuses
         held = np.asarray(samples) if held is None else held
     if held is None or held.ndim != 2 or min(held.shape) < 2:
         return [checked_signal(samples, fs)]
-    if min(held.shape) > _MOST_LEADS:
-        raise InputError(f"samples of shape {held.shape} would be over {_MOST_LEADS} leads")
-    rows = held.T if len(held) > held.shape[1] else held
-    return [replace(checked_signal(row, fs), name=str(n)) for n, row in enumerate(rows)]
+    return [replace(checked_signal(row, fs), name=str(n)) for n, row in enumerate(rows_of(held))]
 
 
 def find_beats(samples: ArrayLike, fs: float, finder: str | None = None) -> Ints:

@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from afwfdb.core.arrays import Floats
 from afwfdb.core.shapes import CENTRE, POINTS, SPACING, Singles
 from afwfdb.core.signal import Signal
+from afwfdb.core.threads import one_thread
 from afwfdb.ecg.waves import BLOCK, RATE, Waves, block_samples, read_slope, samples_per_point
 
 STEP = round(SPACING * RATE)  # points from one slope of a shape to the next
@@ -57,6 +58,7 @@ def windows(slope: Floats, points: Floats, before: int, width: int) -> Floats:
     return rows
 
 
+@one_thread
 def cut(waves: Waves | Trace, points: Floats) -> Singles:
     """Beats × slopes, around some points."""
     around = windows(waves.slope, points, _BEFORE, _WIDTH)

@@ -11,6 +11,7 @@ from afwfdb.core.arrays import Floats, Ints, Strings
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import NONE, common, either, inside, joined, without
+from afwfdb.core.threads import one_thread
 from afwfdb.ecg.cutting import Trace
 from afwfdb.ecg.lead import Reading, read_lead
 from afwfdb.ecg.peaks import REFRACTORY, apart
@@ -80,7 +81,8 @@ def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
     )
 
 
-def _piece(leads: Sequence[Signal], model: FinderModel, start: int, stop: int) -> Found:
+@one_thread
+def piece_of(leads: Sequence[Signal], model: FinderModel, start: int, stop: int) -> Found:
     """Each lead is asked for what those before it do not show.
 
     Fast, wide activity in one gives way only to beats with rests between them in another. A
@@ -125,4 +127,4 @@ def scan(leads: Sequence[Signal], model: FinderModel) -> Iterator[Found]:
     longest = min(CHUNK_SECONDS, _CHUNK_SAMPLES / max(signal.fs for signal in leads)) * fs
     count = max(round(length / longest), 1)
     for index in range(count if length else 0):
-        yield _piece(leads, model, length * index // count, length * (index + 1) // count)
+        yield piece_of(leads, model, length * index // count, length * (index + 1) // count)

@@ -13,6 +13,7 @@ import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats
 from afwfdb.core.shapes import Singles
+from afwfdb.core.threads import one_thread
 from afwfdb.ecg.cutting import windows
 from afwfdb.ecg.timing import WIDE, Wholes, mean_around, sums_around
 from afwfdb.networks.forward import Planes
@@ -49,6 +50,7 @@ def _matrix() -> Floats:
     return np.vstack([p_wave, heights - heights.mean(0), t_wave]).T.copy()
 
 
+@one_thread
 def outline(slope: Floats, points: Floats) -> Singles:
     """`POINTS` × beats, in the lead's own unit."""
     fine = np.rint(points * _SHIFTS) / _SHIFTS

@@ -59,28 +59,35 @@ def types_of(model: TyperModel, seen: Singles, seconds: Floats) -> Strings:
 
 
 @dataclass(frozen=True, eq=False)
-class _Beats:
+class Beats:
     """Consecutive beats: their samples, the number of breaks before each, and their outlines."""
 
     time: Ints
     breaks: Ints
     seen: Singles
 
-    def __add__(self, later: _Beats) -> _Beats:
+    def __add__(self, later: Beats) -> Beats:
         time, breaks = np.append(self.time, later.time), np.append(self.breaks, later.breaks)
-        return _Beats(time, breaks, np.concatenate([self.seen, later.seen], axis=-1))
+        return Beats(time, breaks, np.concatenate([self.seen, later.seen], axis=-1))
 
-    def __getitem__(self, rows: slice) -> _Beats:
-        return _Beats(self.time[rows], self.breaks[rows], self.seen[..., rows])
+    def __getitem__(self, rows: slice) -> Beats:
+        return Beats(self.time[rows], self.breaks[rows], self.seen[..., rows])
 
     def types(self, model: TyperModel, fs: float) -> Strings:
+        """The type of each."""
         seconds = np.where(np.diff(self.breaks) == 0, np.diff(self.time) / fs, np.nan)
         return types_of(model, self.seen, np.append(np.nan, seconds))
 
 
+def outlines_of(piece: Found, leads: Sequence[Signal]) -> Singles:
+    """Leads × outlines × the beats of a piece."""
+    found = places.of_found(piece, leads)
+    return np.stack([outlines.outline(trace.slope, points) for trace, points in found])
+
+
 def _looked_at(
     pieces: Iterable[Found], leads: Sequence[Signal], shaped: bool
-) -> Iterator[tuple[Found, _Beats]]:
+) -> Iterator[tuple[Found, Beats]]:
     """Each piece, with `every` if it is to be `shaped`, and what the typer needs of it."""
     breaks = 0
     for piece in pieces:
@@ -90,7 +97,7 @@ def _looked_at(
             seen.append(outlines.outline(trace.slope, points))
         passed = breaks + piece.unreadable[:, 0].searchsorted(piece.beats)
         breaks += len(piece.unreadable)
-        beats = _Beats(piece.beats, passed, np.stack(seen))
+        beats = Beats(piece.beats, passed, np.stack(seen))
         yield replace(piece, trace=None, every=np.stack(every, axis=1) if shaped else None), beats
 
 
@@ -101,7 +108,7 @@ def typed(pieces: Iterable[Found], leads: Sequence[Signal], shaped: bool = True)
     """
     weights = shipped_typer()
     waiting: deque[Found] = deque()
-    held: _Beats | None = None
+    held: Beats | None = None
     done = 0  # of the beats that are held
 
     def release() -> Found:

@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from afwfdb.core.arrays import Bools, Floats
 from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import mask_of, runs
+from afwfdb.core.threads import one_thread
 from afwfdb.networks.forward import Planes
 from afwfdb.networks.layers import CEILING, UNIT
 
@@ -61,6 +62,7 @@ def _integrator() -> Floats:
     return matrix
 
 
+@one_thread
 def _product(padded: Floats, matrix: Floats, step: int) -> Floats:
     """The product of each row of `step` values, with its neighbours on both sides, and a matrix."""
     rows = sliding_window_view(padded, len(matrix), -1)[..., ::step, :]

@@ -1,9 +1,12 @@
 """What the user says about a file."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from afwfdb.core import limits
 from afwfdb.core.errors import InputError, UsageError
+
+Pace = Literal["whole", "aloud", "live if piped", "live"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,8 @@ class Hints:
         Whether the column holds beat times (True) or intervals (False).
     qrs, signal
         Whether to find the beats in a signal, and in which: names, or numbers from 0, with commas.
+    pace
+        Whether an ECG in a table is read whole, whole with a note if it has to wait, or live.
     """
 
     unit: str | None = None
@@ -30,6 +35,7 @@ class Hints:
     times: bool | None = None
     qrs: bool = False
     signal: str | None = None
+    pace: Pace = "whole"
 
     def __post_init__(self) -> None:
         if self.unit not in (None, "s", "ms", "samples"):
@@ -41,6 +47,10 @@ class Hints:
     def wants_signal(self) -> bool:
         """Whether the user says that the file holds an ECG."""
         return self.qrs or self.signal is not None
+
+    def is_live_for(self, is_pipe: bool) -> bool:
+        """Whether an ECG in a table is to be worked on as it arrives."""
+        return self.pace == "live" or (self.pace == "live if piped" and is_pipe)
 
     def refuse_layout(self, name: str, kind: str) -> None:
         """For a file that leaves nothing to infer: an option without effect would mislead."""

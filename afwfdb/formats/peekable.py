@@ -36,6 +36,8 @@ class Opened:
         Whether more can be read without a wait.
     is_expanded
         Whether it came out of gzip.
+    is_pipe
+        Whether it is standard input, or another file that can be read only once.
     """
 
     def __init__(
@@ -48,7 +50,7 @@ class Opened:
         is_expanded: bool = False,
     ) -> None:
         self.name, self.record, self.path, self.is_ready = name, record, path, is_ready
-        self.is_expanded = is_expanded
+        self.is_expanded, self.is_pipe = is_expanded, False
         self._copy: tuple[str, object] | None = None
         self._chunks = iter(chunks)
         self._seen: list[bytes] = []
@@ -69,13 +71,15 @@ class Opened:
             finally:
                 patience -= time.monotonic() - since
 
-        return cls(
+        opened = cls(
             read_chunks(path, descriptors.append),
             name,
             None if path == "-" else record_of_file(name),
             path if path != "-" and os.path.isfile(path) else None,
             is_ready,
         )
+        opened.is_pipe = opened.path is None
+        return opened
 
     @classmethod
     def of_text(cls, parts: Iterable[str], name: str, record: str | None) -> Opened:

@@ -1,7 +1,8 @@
 """A short text by which an episode table knows its recording, under any name.
 
-It is ``ecg-SOURCE-HASH`` or ``rr-SOURCE-START-HASH``. Two can be compared only if they come from
-the same lead, or the same beat file. Beats that we found are never used: a later finder may differ.
+It is ``ecg-SECONDS-SOURCE-HASH`` or ``rr-SOURCE-START-HASH``. Hashes can be compared only if they
+come from the same lead, or the same beat file. Beats that we found are never used, since a later
+finder may differ.
 """
 
 from collections.abc import Sequence
@@ -34,10 +35,14 @@ class Fingerprint:
             return cls(lead=leads[0])
         return cls() if beats is None or not len(beats) or "qrs" in beats.about else cls(beats)
 
+    @staticmethod
+    def _length(lead: Signal) -> str:
+        return f"ecg-{round(lead.length / lead.fs)}-"
+
     @property
     def _source(self) -> str:
         if self.lead is not None:
-            return f"ecg-{_digest(ascii(self.lead.name).encode(), 4)}-"
+            return f"{self._length(self.lead)}{_digest(ascii(self.lead.name).encode(), 4)}-"
         about = {} if self.beats is None else self.beats.about
         return f"rr-{_digest(ascii(about.get('annotator', '')).encode(), 4)}-"
 
@@ -56,6 +61,8 @@ class Fingerprint:
 
     def agrees(self, saved: str) -> bool | None:
         """Whether a saved fingerprint is this recording's; None if that cannot be told."""
+        if self.lead and saved.startswith("ecg-") and not saved.startswith(self._length(self.lead)):
+            return False
         if not saved.startswith(self._source):
             return None
         if self.lead is not None:

@@ -92,6 +92,8 @@ def _sought(name: str, on_path: bool) -> str | path.Found:
             return found
         return name if record == found[0] else posixpath.splitext(name)[0]
     if not (on_path or path.is_url(name) or path.annotators(name) or Record(name).edf):
+        for file in (name, f"{name}.hea"):
+            path.locate(file, strict=True)  # a server that forbids it is reported as such
         raise InputError(f"cannot read {name}: no such file or directory{_instead(name)}")
     return name
 

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import InputError, UsageError
 from afwfdb.core.notes import note
 from afwfdb.core.series import RRSeries
-from afwfdb.core.signal import Signal
+from afwfdb.core.signal import Feed, Signal
 from afwfdb.ecg import FINDERS
 from afwfdb.ecg.search import Search
 from afwfdb.formats.content import Content
-from afwfdb.formats.hints import Hints
+from afwfdb.formats.hints import Hints, Pace
 from afwfdb.formats.wfdb import convert
 from afwfdb.inputs import path
 from afwfdb.inputs.record import USUAL_ANNOTATORS, Record
@@ -31,7 +30,7 @@ class Source:
         The beat file. With none, the first of atr, qrs and ecg that has beats, else the signals.
     rhythm
         The annotator of the rhythm labels; by default the beat file, unless `labels` is false.
-    fs, qrs, signal, unit, column, times
+    fs, qrs, signal, unit, column, times, pace
         As in `Hints`.
     span
         The part to read.
@@ -53,11 +52,13 @@ class Source:
     labels: bool = True
     finder: str | None = None
     beats_option: str = "-a"
+    pace: Pace = "whole"
 
     @property
     def hints(self) -> Hints:
         """The options that a format looks at."""
-        return Hints(self.unit, self.column, self.fs, self.times, self.qrs, self.signal)
+        pace: Pace = "whole" if self.finder == "xqrs" else self.pace  # which cannot work live
+        return Hints(self.unit, self.column, self.fs, self.times, self.qrs, self.signal, pace)
 
     @property
     def is_annotated(self) -> bool:
@@ -71,14 +72,16 @@ class Source:
     def of_content(self, content: Content, name: str) -> Recording:
         """A recording that a format has read from the file `name`."""
         record = content.about.get("record", "-")
+        if content.feed is not None:
+            return Recording(record, self.span.parts(self._live(content.feed, content.about, name)))
         if not content.leads:
             if self.finder:
                 raise UsageError(f"--finder is for an ECG, but {name} holds intervals")
-            return Recording(record, map(self._part, content.pieces))
+            return Recording(record, self.span.parts(content.pieces))
         search = Search(content.leads, content.about.get("record", name), self.finder)
 
         def found(shaped: bool = True) -> Iterator[RRSeries]:
-            return map(self.span.of, self._found(search, content.about, shaped))
+            return self.span.parts(self._found(search, content.about, shaped))
 
         return Recording(record, found(False), lambda: content.leads, None, found, search.fast)
 
@@ -105,12 +108,20 @@ class Source:
             if value:
                 raise UsageError(f"{option} is for RR text, not for a record")
 
-    def _part(self, piece: RRSeries | Decisions) -> RRSeries | Decisions:
-        return piece[self.span.rows(piece.series if isinstance(piece, Decisions) else piece)]
+    def _live(self, feed: Feed, about: Mapping[str, str], name: str) -> Iterator[RRSeries]:
+        from afwfdb.ecg.live import intervals
+
+        about = {"qrs": feed.names[0], **about, "finder": self._finder_name}
+        for piece in intervals(feed, about.get("record", name), self.finder):
+            yield replace(piece, about=about)
+
+    @property
+    def _finder_name(self) -> str:
+        return os.path.basename(self.finder or FINDERS[0])
 
     def _found(self, search: Search, about: Mapping[str, str], shaped: bool) -> Iterator[RRSeries]:
         first = search.leads[0]
-        about = {"qrs": first.name, **about, "finder": os.path.basename(self.finder or FINDERS[0])}
+        about = {"qrs": first.name, **about, "finder": self._finder_name}
         about |= {"length": str(first.length)} if self.span == Span() else {}
         for piece in search.intervals(shaped):
             yield replace(piece, about={**about, **piece.about})
@@ -142,13 +153,15 @@ class Source:
         rhythm = record.rhythm(labels) if labels else None
         if self.rhythm and not rhythm:
             note(f"{record.name}.{self.rhythm} has no rhythm labels")
-        count = kept = 0
+        count, kept, length = 0, 0, 0.0
         for series in pieces:
             if self.rhythm:
                 series = replace(series, about={**series.about, "rhythm": self.rhythm})
             part = self.span.of(convert.labelled(series, rhythm) if rhythm else series)
             count, kept = count + len(series), kept + len(part)
+            length = series.time[-1] / series.fs if len(series) else length
             yield part
+        self.span.note_slips(record.header.clock, length)
         if count and not kept:
             note(f"{record.name} has no intervals between the times of -f and -t")
 

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from afwfdb.core.threads import one_thread
 from afwfdb.networks.layers import CEILING, POOL, Layer, reach, spacings, stride
 
 Planes = NDArray[np.float32]  # channels × time: whole numbers, `UNIT` for 1, within ±`CEILING`
@@ -35,6 +36,7 @@ def _taps(planes: Planes, taps: int, dilation: int) -> Planes:
     return stacked
 
 
+@one_thread
 def forward(layers: Sequence[Layer], planes: Planes) -> Planes:
     """The outputs, times `UNIT`, for planes whose length is a multiple of the `stride`.
 
@@ -57,6 +59,7 @@ def forward(layers: Sequence[Layer], planes: Planes) -> Planes:
     return planes
 
 
+@one_thread
 def outputs(layers: Sequence[Layer], planes: Planes, tile: int = _TILE) -> Planes:
     """`forward` for one example of any length, padded with zeros, and worked through in tiles.
 

@@ -188,8 +188,10 @@ class Assembly:
         return report, replace(self._cropped(reference, header_fs), origin=own)
 
     def _cropped(self, report: Report, header_fs: float | None) -> Report:
-        span = self.source.span
-        start, stop = (time.samples(report.fs, header_fs) for time in (span.start, span.stop))
+        span = self.source.span.on(report.clock)
+        start, stop = span.samples(report.fs, header_fs, report.clock)
+        if report.decisions is None:  # else the reader of the beats has said it
+            span.note_slips(report.clock, report.stop / report.fs)
         if start == 0 and not stop:
             return report
         if start is None or (start and start >= report.stop):

@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Literal
+from typing import Literal, get_args
 
 from afwfdb.core.failures import Failure
 from afwfdb.formats.native import documents, printing
@@ -18,6 +18,7 @@ from afwfdb.reports.overview import FAILED, Glance
 from afwfdb.reports.summary import Report
 
 Kind = Literal["txt", "tsv", "json", "html"]
+KINDS: dict[str, Kind] = {"htm": "html", **{kind: kind for kind in get_args(Kind)}}  # by extension
 _RECORDS = b'"records": []'
 
 

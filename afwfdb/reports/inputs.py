@@ -61,6 +61,10 @@ class Inputs:
         """The reports on a file or pipe. If it is said to be `of` a record, it is a stream."""
         return _with_notes(self._opened(name, opened, of))
 
+    def held(self, recording: Recording) -> Iterator[Reported]:
+        """The report on a recording that has been read."""
+        return _with_notes(self._judged(recording.name, one) for one in [recording])
+
     def _named(self, name: str, on_path: bool) -> Iterator[Reported | None]:
         annotator = self.origin.labels
         if annotator and on_path:

@@ -184,8 +184,8 @@ def _provenance(report: Report) -> values.Provenance:
         threshold=float(made["threshold"]) if "threshold" in made else None,
         af_is=made.get("af"),
         model=made.get("model"),
-        min_gap_seconds=origin.min_gap,
-        min_duration_seconds=origin.min_duration,
+        min_gap_seconds=float(origin.min_gap),
+        min_duration_seconds=float(origin.min_duration),
         version=origin.version,
         leads=list(report.leads_used) or None,
     )

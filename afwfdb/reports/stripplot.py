@@ -57,7 +57,7 @@ def strip(report: Report, leads: Sequence[Signal], start: float, stop: float, ti
         rows = strips.rows(report, leads[:1], start, stop, _ROW)
     tops = _TITLE + _TIME + np.cumsum([0, *(row.height + _TIME for row in rows)])
     width, height = rows[0].width + 2 * _BORDER, tops[-1] + _BORDER
-    figure = Figure(figsize=(width / _INCH, height / _INCH))
+    figure = style.Figure(figsize=(width / _INCH, height / _INCH))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-_BORDER, width - _BORDER), ylim=(height, 0))
     axes.set_axis_off()
     axes.text(0, _TITLE - 2, plain(title)[:110], size=11)

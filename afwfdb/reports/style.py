@@ -5,10 +5,9 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as PlainFigure
 
 from afwfdb.core.arrays import Bools
 from afwfdb.core.series import RRSeries
@@ -33,17 +32,23 @@ DASHES = ("-", "--", "-.", ":")
 FORMATS = ("png", "svg", "pdf")
 _MOST_DOTS = 300_000
 
-matplotlib.rcParams.update(
-    {
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "font.size": 9,
-        "legend.frameon": False,
-        "svg.hashsalt": "afwfdb",
-        "text.parse_math": False,  # a record's name is text, whatever signs it has
-        "text.usetex": False,
-    }
-)
+# Not set for the whole process, which may be a user's notebook.
+SETTINGS: Any = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "font.size": 9,
+    "legend.frameon": False,
+    "svg.hashsalt": "afwfdb",
+    "text.parse_math": False,  # a record's name is text, whatever signs it has
+    "text.usetex": False,
+}
+
+
+class Figure(PlainFigure):
+    """A notebook shows it even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png")
 
 
 def new_figure(width: float, height: float, title: str = "") -> Figure:
@@ -54,7 +59,7 @@ def new_figure(width: float, height: float, title: str = "") -> Figure:
     return figure
 
 
-def render(figure: Figure, kind: str) -> bytes:
+def render(figure: PlainFigure, kind: str) -> bytes:
     """The bytes of a picture. They do not depend on the date."""
     undated: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
     data = io.BytesIO()

@@ -12,7 +12,8 @@ from afwfdb.core.rhythm import Rhythm, is_flutter, is_unknown
 from afwfdb.core.series import RRSeries
 from afwfdb.core.stretches import Spans
 from afwfdb.formats.native.templates import CLASSES, LOWEST_MS, class_name, rate_class
-from afwfdb.formats.wfdb.times import Time, elapsed
+from afwfdb.formats.wfdb.times import Clock, Time, elapsed
+from afwfdb.inputs.span import Span
 from afwfdb.scoring.ec57 import Rules, Side
 from afwfdb.scoring.protocol import NO_LABELS, Protocol
 from afwfdb.scoring.tally import Counts, Tally
@@ -33,6 +34,7 @@ class Comparison:
     protocol: Protocol
     length: int | None = None
     header_fs: float | None = None
+    clock: Clock | None = None
 
     def _sample(self, time: Time) -> int | None:
         return time.samples(self.reference.fs, self.header_fs)
@@ -40,10 +42,9 @@ class Comparison:
     def _rules(self) -> tuple[Rules, int]:
         """The rules for episodes, and the time until which an open one lasts."""
         end = self.length or max(self.reference.end, self.test.end)
-        start, stop = (
-            self._sample(self.protocol.first),
-            self._sample(Time.parse(self.protocol.stop)),
-        )
+        span = Span(self.protocol.first, Time.parse(self.protocol.stop))
+        start, stop = span.samples(self.reference.fs, self.header_fs, self.clock)
+        span.note_slips(self.clock, end / self.reference.fs)
         start = end if start is None else start
         end = end if stop is None else stop
         if 0 < end < start and self.protocol.is_timed:

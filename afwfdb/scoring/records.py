@@ -52,7 +52,8 @@ class Scorer:
     def _comparison(self, record: Record, reference: Rhythm, test: str) -> Comparison:
         fs, header = reference.fs, record.header
         length = header.length and round(header.length * fs / (header.fs or fs))
-        return Comparison(reference, self._test(record, test, fs), self.protocol, length, header.fs)
+        rhythm = self._test(record, test, fs)
+        return Comparison(reference, rhythm, self.protocol, length, header.fs, header.clock)
 
     def _test(self, record: Record, test: str, fs: float) -> Rhythm:
         assumed = fs if test == STANDARD_INPUT else self.fs or fs

@@ -59,10 +59,10 @@ def start_at(timeline: Timeline, first: str) -> Clock | None:
 
 def ecg_leads(every: Waveform, rows: Iterable[Block], name: str, hints: Hints) -> list[Signal]:
     """Of every channel, the one that the user names, or else those that are named like an ECG."""
-    return replace(every, leads=_chosen(every, name, hints)).read(rows, name, hints)
+    return replace(every, leads=chosen(every, name, hints)).read(rows, name, hints)
 
 
-def _chosen(every: Waveform, name: str, hints: Hints) -> list[Channel]:
+def chosen(every: Waveform, name: str, hints: Hints) -> list[Channel]:
     """The channels to read. --column counts the file's columns from 1, and --signal from 0."""
     by_column = [channel for channel in every.leads if hints.column == str(channel.column + 1)]
     if by_column:

@@ -18,7 +18,7 @@ from afwfdb.formats.content import Content
 from afwfdb.formats.devices import channels
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
-from afwfdb.formats.tables import cells
+from afwfdb.formats.tables import cells, feed
 from afwfdb.formats.tables.layout import Timeline, clock_at
 from afwfdb.formats.tables.waveform import Channel, Waveform
 from afwfdb.formats.text import Block, skipping
@@ -57,8 +57,8 @@ def read(opened: Opened, hints: Hints) -> Iterator[Content]:
     if not skipped and len(waveform.leads) > 1 and not (hints.signal or hints.column):
         note(f"{opened.name} names no signals, so signal 0 is taken for the ECG; see --signal")
     rows = _without_dates(skipping(opened.blocks(), skipped))
-    leads = channels.ecg_leads(waveform, rows, opened.name, hints)
-    yield Content(opened.about(_start(lines[skipped])), leads=leads)
+    waveform = replace(waveform, leads=channels.chosen(waveform, opened.name, hints))
+    yield feed.content_of(waveform, rows, opened, hints, opened.about(_start(lines[skipped])))
 
 
 def _has_header(lines: list[str]) -> bool:

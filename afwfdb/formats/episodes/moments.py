@@ -7,12 +7,11 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime
 
-from afwfdb.formats.wfdb.times import Clock, elapsed_seconds
+from afwfdb.formats.wfdb.times import Clock, elapsed_seconds, spoken_seconds
 
 _DAY, _NOON = 86400, 12
-_SLACK = 1.0  # seconds by which a clock time, being rounded, may precede the recording
 _SPREADSHEET_EPOCH = date(1899, 12, 31)  # a spreadsheet's date for a time with none
 _OF_DAY = re.compile(
     r"(?<![\d:])(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?![\d:])(?: ?([ap])\.?m\.?)?", re.ASCII
@@ -58,7 +57,7 @@ class Moment:
             return cls(seconds=float(text))
         if (days := _DURATION.fullmatch(text)) and (rest := elapsed_seconds(days[2])) is not None:
             return cls(seconds=int(days[1]) * _DAY + rest)
-        seconds, clock = elapsed_seconds(text), _clock_time(text.removeprefix("[").rstrip("]"))
+        seconds, clock = spoken_seconds(text), _clock_time(text.removeprefix("[").rstrip("]"))
         if seconds is None:
             return clock
         return cls(seconds, of_day=clock.of_day if clock else None)
@@ -71,14 +70,7 @@ class Moment:
         """Its seconds from the start as a clock time; with no date, the first that is possible."""
         if self.of_day is None:
             return None
-        midnight = datetime.combine(clock.start.date(), time())
-        seconds = self.of_day - (clock.start - midnight).total_seconds()
-        if self.dates and clock.dated:
-            days = ((day - midnight.date()).days for day in self.dates)
-            return min((seconds + count * _DAY for count in days), key=abs)
-        if self.days_later is not None:
-            return seconds + self.days_later * _DAY
-        return seconds + _DAY * math.ceil((not_before - _SLACK - seconds) / _DAY)
+        return clock.seconds_until(self.of_day, self.dates, self.days_later, not_before)
 
 
 def _clock_time(text: str) -> Moment | None:

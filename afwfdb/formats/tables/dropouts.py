@@ -58,7 +58,7 @@ def pacing_of(times: Spool) -> Pacing:
     drift = offset(ends[1], end) - offset(0, ends[0]) - sum(lost)
     fs = 1 / (pace + drift / max((ends[1] + end - ends[0]) / 2, 1))
     doubt = fs * max(packet / 4, pace / 2) / span
-    gaps = {row: _forward(gap) for row, gap in zip(rows[1:], lost[1:], strict=True)}
+    gaps = {row: forward(gap) for row, gap in zip(rows[1:], lost[1:], strict=True)}
     gaps = {row: gap for row, gap in gaps.items() if gap > least}
     return Pacing(simplest(fs - doubt, fs + doubt), list(gaps), list(gaps.values()))
 
@@ -69,7 +69,7 @@ def _packet(steps: Floats) -> float:
     return float(ordered[np.cumsum(ordered).searchsorted(ordered.sum() / 2)])
 
 
-def _forward(lost: float) -> float:
+def forward(lost: float) -> float:
     """What is missing at a jump. Time that runs backward has passed midnight, or been reset."""
     if lost > 0:
         return lost

@@ -26,6 +26,12 @@ _VOLTS = re.compile(
 )
 
 
+def may_hold(sample: Sample, hints: Hints) -> bool:
+    """Whether `find` could give an ECG, by the names and the options alone."""
+    is_named = any(map(leads.is_lead, sample.names)) or any(map(leads.mentions_ecg, sample.above))
+    return hints.times is None and not hints.unit and (hints.wants_signal or is_named)
+
+
 def find(sample: Sample, columns: list[Column], name: str, hints: Hints) -> Waveform | None:
     """The ECG among `columns`, which hold many rows; None if the table is to give intervals."""
     if hints.times is not None or hints.unit:

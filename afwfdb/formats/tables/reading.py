@@ -11,7 +11,7 @@ from afwfdb.core.series import TEXT_FS
 from afwfdb.formats.content import PULSE, Content
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
-from afwfdb.formats.tables import cells, ecgtable, guard, rdann, rowrate, sample, summaries
+from afwfdb.formats.tables import cells, ecgtable, feed, guard, rdann, rowrate, sample, summaries
 from afwfdb.formats.tables.column import RATE, Column
 from afwfdb.formats.tables.inference import Inference
 from afwfdb.formats.tables.layout import EPOCH, Layout
@@ -42,12 +42,17 @@ def read_table(
     """The intervals or the ECG in some text of a file."""
     text, name, hints = _row_for_each(blocks, opened, hints)
     taken = sample.take(text.lines, name, hints)
-    rows = skipping(text.blocks, taken.line - 1)
+    looks, blocks = [text.ahead], text.blocks
+    if hints.is_live_for(opened.is_pipe) and ecgtable.may_hold(taken, hints):
+        first, blocks = sample.first_lines(blocks, taken.line + feed.FIRST_LINES)
+        looks.insert(0, first)
+    rows = skipping(blocks, taken.line - 1)
     with np.errstate(all="ignore"):
-        columns = _many_rows(taken, text.ahead)
-        if waveform := ecgtable.find(taken, columns, name, hints):
-            about = opened.about(start or ecgtable.start_of(columns, waveform.timeline))
-            return Content(about, leads=waveform.read(rows, name, hints))
+        for lines in looks:
+            columns = _many_rows(taken, lines)
+            if waveform := ecgtable.find(taken, columns, name, hints):
+                about = opened.about(start or ecgtable.start_of(columns, waveform.timeline))
+                return feed.content_of(waveform, rows, opened, hints, about)
         layout = None if hints.column else rdann.layout(taken, name, hints)
         layout = layout or _guarded_layout(taken, columns, name, hints)
     about = opened.about() | _described(layout) | opened.about(start or layout.start)

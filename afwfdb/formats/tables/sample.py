@@ -89,6 +89,15 @@ def opening(blocks: Iterator[Block], is_ready: Callable[[], bool]) -> Opening:
     return Opening(ahead[:count], ahead[:_AHEAD], is_live, chain(seen, blocks))
 
 
+def first_lines(blocks: Iterator[Block], count: int) -> tuple[list[str], Iterator[Block]]:
+    """So many lines, however long they take to arrive, and all the text again."""
+    seen, lines = [], list[str]()
+    while len(lines) < count and (block := next(blocks, None)) is not None:
+        seen.append(block)
+        lines += block.text.split("\n", count)[:-1]
+    return lines[:count], chain(seen, blocks)
+
+
 def _measured(row: Sequence[str]) -> frozenset[int]:
     """Which cells hold a number or a clock time."""
     places = enumerate(row[:_MOST_COLUMNS])

@@ -51,7 +51,7 @@ class Waveform:
         spools, times = [Spool("f4", name) for _ in self.leads], Spool("f8", name)
         scales = [leads.millivolts(lead.unit) for lead in self.leads]
         gains = [lead.gain * (scale or 1) for lead, scale in zip(self.leads, scales, strict=True)]
-        tables = self._tables(blocks, name)
+        tables = self.tables(blocks, name)
         for table in packets.in_order(tables, name) if self.timeline else tables:
             for index, spool in enumerate(spools):
                 spool.add(table[:, index] * gains[index])
@@ -64,7 +64,7 @@ class Waveform:
         )
         return [with_gaps(s, np.array(rows, np.int64), np.array(seconds), name) for s in stored]
 
-    def _tables(self, blocks: Iterable[Block], name: str) -> Iterator[Floats]:
+    def tables(self, blocks: Iterable[Block], name: str) -> Iterator[Floats]:
         """The leads and then the seconds of the rows. A bad line is NaN, or goes if untimed."""
         length, bad, first_bad = 0, 0, 0
         for block in blocks:
