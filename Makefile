@@ -19,7 +19,7 @@ ALL_DATA := WFDB="$(BEATS) $(SIGNALS)"
 # Both folders have svdb, and a record's signal must lie beside the first header on the path.
 SIGNALS_FIRST := WFDB="$(SIGNALS) $(BEATS)"
 
-.PHONY: help env demo test lint signals templates overlap model finder typer fast-rule ecg-model validate reproduce bench picture clean
+.PHONY: help env demo test lint signals templates overlap model finder typer fast-rule ecg-model validate certainty reproduce bench picture clean
 
 help:
 	@echo 'make demo [RECORD=FILE]          from a simulated ECG, or any recording, to its report'
@@ -105,6 +105,9 @@ ecg-model: $(ECG_TEACHERS)
 
 validate: $(TEACHERS)
 	$(DATA) $(PY) -m eval.crossval $(WORK)/teachers
+
+certainty: $(TEACHERS) $(ECG_TEACHERS)
+	$(SIGNALS_FIRST) $(PY) -m eval.certainty $(WORK)/teachers $(WORK)/ecg-teachers
 
 reproduce: $(VENV)/.with-peers signals
 	$(ALL_DATA) $(PY) -m eval.reproduce $(WORK)/reproduce

@@ -9,7 +9,7 @@ from afwfdb.core.signal import Signal
 
 _PLACES, _SECONDS = 5, 10  # stretches whose spectrum is taken, and the length of each
 _SLOW, _MIDDLE, _QUICK = (0.9, 2.2), (6, 14), (25, 40)  # bands, in Hz
-_LEAST_SLOW, _LEAST_QUICK = 0.02, 0.0005  # their power for each Hz, over that of the middle one
+_LEAST_SLOW, _LEAST_QUICK = 0.06, 0.0005  # their power for each Hz, over that of the middle one
 _BEATS = 64  # in the middle of a stretch, on which the leads are compared
 _OPINION = 1.0  # the mean logit, either way, from which a lead has one
 _MINORITY = 0.3  # of the leads with an opinion

@@ -11,8 +11,10 @@ from eval.reproduce import (
     ghodrati,
     lian,
     linker,
+    live,
     model,
     raw_ecg,
+    sureness,
     tateno,
 )
 
@@ -37,12 +39,13 @@ def main(folder: str) -> None:
 
     results = comparison.Comparison(lab)
     sections = [_OPENING, comparison.section(results)]
-    fill("README.md", {"headline": comparison.headline(results)})
     fill("docs/model.md", model.blocks(lab, results))
     progress("all methods")
     raw_ecg.write()
     beat_types.write(lab)
     ecg_method.write(lab)
+    sureness.write()
+    live.write()
     progress("raw ECG")
     for paper in (tateno, lian, ghodrati, linker):
         sections.append(paper.section(lab))
