@@ -112,11 +112,11 @@ certainty: $(TEACHERS) $(ECG_TEACHERS)
 reproduce: $(VENV)/.with-peers signals
 	$(ALL_DATA) $(PY) -m eval.reproduce $(WORK)/reproduce
 
-bench: $(VENV)/.with-peers signals
+bench: $(VENV)/.with-peers $(VENV)/.with-dask signals
 	$(ALL_DATA) $(PY) -m eval.bench $(WORK)/bench
 
-picture: env
-	$(DATA) $(PY) -m eval.picture $(WORK)/picture
+picture: env signals
+	$(SIGNALS_FIRST) $(PY) -m eval.picture $(WORK)/picture
 
 clean:
 	rm -rf $(WORK) build dist *.egg-info

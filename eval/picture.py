@@ -1,4 +1,4 @@
-"""``make picture``: docs/report.png, the top and first strip of the page of mitdb 202."""
+"""``make picture``: docs/report.png, the top and first strip of the page of the ECG of mitdb 202."""
 
 import os
 import shlex
@@ -11,7 +11,7 @@ from eval.lab import ROOT, Lab
 
 _SHORTENED = """<style>
 body { margin-top: 12px }
-footer, .rate, section + section, section > .remark, article + article, .strip + .strip {
+footer, .rate, .notes, #review, section + section, section > .remark, article + article, .strip + .strip {
   display: none }
 section:has(#episode-1) { display: block }
 </style>"""
@@ -28,7 +28,7 @@ def main(work: str) -> None:
     if browser is None:
         raise SystemExit("picture: no chromium on PATH")
     lab = Lab(work)
-    page = lab.run("afreport mitdb/202 --html -")
+    page = lab.run("afreport mitdb/202 --qrs --reference atr --html -")
     (lab.folder / "page.html").write_text(page + _SHORTENED, encoding="utf-8")
     flags = [f"--{flag}" for flag in _FLAGS.split() + ["no-sandbox"] * (os.geteuid() == 0)]
     lab.run(shlex.join([browser, *flags, (lab.folder / "page.html").as_uri()]))

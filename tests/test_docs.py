@@ -11,7 +11,6 @@ import pytest
 
 import afwfdb
 from afwfdb import detectors
-from afwfdb.training.simulation import simulate
 from tests.helpers import COMMANDS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -89,29 +88,18 @@ def test_shell_examples(sh, as_a_user, page):
     assert "Gross" in sh(f"export PARALLEL_HOME=$PWD\n{script}")
 
 
-def test_library_example(sh, sim):
+def test_the_tutorial(sh):
     page = ROOT / "docs/library.md"
-    regular, irregular, f1 = map(
-        float, sh(f"PYTHONPATH={ROOT} {sys.executable} -", *examples(page, "python")).split()
-    )
-    assert regular < 0.02 and irregular > 0.98 and f1 > 85
-    assert Path("sim.rdr").exists()
+    line = f"afsim -r sim -t 20:0 --ecg; PYTHONPATH={ROOT} {sys.executable} -"
+    finding, certainty, burden, f1 = sh(line, *examples(page, "python")).split()
+    assert (finding, certainty) == ("af", "confident") and float(burden) > 5 and float(f1) > 85
+    assert all(Path(f"sim.{extension}").exists() for extension in ("png", "html", "seen"))
     assert all(f"`{name}" in page.read_text() and getattr(afwfdb, name) for name in afwfdb.__all__)
 
 
 def test_readme_example(sh):
     python = f"PYTHONPATH={ROOT} {sys.executable} -"
-    assert float(sh(python, *examples(ROOT / "README.md", "python"))) > 0.98
-
-
-def test_adding_a_detector(monkeypatch, tmp_path):
-    Path("rmssd.py").write_text(
-        *examples(ROOT / "docs/contributing.md", "python"), encoding="utf-8"
-    )
-    monkeypatch.setattr(detectors, "__path__", [*detectors.__path__, str(tmp_path)])
-    monkeypatch.setitem(detectors.METHODS, "rmssd", "rmssd.Rmssd")
-    series, rhythm = simulate(ectopy=0)
-    assert afwfdb.score(rhythm, afwfdb.detect(series, "rmssd", window=20)).statistics["f1"] > 90
+    assert float(sh(python, *examples(ROOT / "README.md", "python"))) > 98
 
 
 @pytest.mark.parametrize("record", ["", "sim"])

@@ -2,7 +2,7 @@
 
 import sys
 
-from eval.bench import ecg, intervals
+from eval.bench import cohort, ecg, intervals
 from eval.bench.timing import Bench
 from eval.lab import Lab
 
@@ -10,3 +10,4 @@ if __name__ == "__main__":
     bench = Bench(Lab(sys.argv[1]))
     intervals.write(bench)
     ecg.write(bench)
+    cohort.write(bench)

@@ -18,7 +18,6 @@ FITTED = {
     "sd": {"afdb", "nsrdb"},
     "med": {"afdb", "nsrdb"},
 }
-HEADLINE = ("net", "petrenas", "ks", "rdr", "laplace", "afd", "cv")
 
 
 class Comparison:
@@ -48,21 +47,6 @@ def with_interval(summary: dict[str, Any], key: str, decimals: int = 1) -> str:
     """A gross statistic and its 95% interval."""
     low, high = (percent(bound, decimals) for bound in summary["interval"][key])
     return f"{percent(summary['gross'][key], decimals)} ({low}–{high})"
-
-
-def headline(results: Comparison) -> str:
-    """The README's table."""
-    rows = []
-    for method in HEADLINE:
-        row = [f"`{method}`"]
-        for db in DATABASES:
-            gross, mark = results["beat", db, method]["gross"], _mark(db, method)
-            cells = (
-                [percent(gross["sp"], 2)] if db == "nsrdb" else [pair(gross), percent(gross["f1"])]
-            )
-            row += [cell + mark for cell in cells]
-        rows.append(row)
-    return table(["Method", "afdb Se / Sp", "F1", "mitdb Se / Sp", "F1", "nsrdb Sp"], rows)
 
 
 def _with_af(results: Comparison, db: str) -> str:

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +16,10 @@ from eval.reproduce.ecg_strips import METHODS, Strip, Verdict
 
 _PAGE = "docs/ecg.md"
 _DATABASES = ("cinc2017", "ludb", "mitdb", "ptbxl2")
-_LEADS = {"All twelve": None, "I": "I", "II": "II", "V1": "V1"}
+_LEADS = ("I", "II")
 _EVERY = 4  # of the strips without AF, one in so many is filtered
+_MANY = 50  # beats called AF that earn a rhythm its row
 _SECONDS = (5, 10)
-_EDGES = (0, 0.05, 0.2, 0.5, 0.8, 0.95, 1)
 _BEATS = {  # of mitdb
     "found": ("both leads", "--qrs"),
     "first": ("first lead", "--signal 0"),
@@ -100,7 +99,7 @@ def _rhythms(scores: Sequence[Any]) -> str:
     for label in scores[0]["rhythms"]:
         both = [gross["rhythms"][label] for gross in scores]
         count = sum(both[0][key] for key in ("tp", "fn", "fp", "tn"))
-        if count >= 150:
+        if any(counts["tp"] + counts["fp"] >= _MANY for counts in both):
             rows.append([label, f"{count:,}", *(_share(counts, "tp", "fp") for counts in both)])
     return table(["Rhythm in mitdb", "Beats", "% AF, `net`", "`ecg`"], rows)
 
@@ -118,28 +117,6 @@ def _compared(first: str, groups: Mapping[str, Verdicts]) -> str:
     rows = [[name, *_cells(found["net"]), *_cells(found["ecg"])] for name, found in groups.items()]
     heading = [word for method in METHODS for word in (f"`{method}`: F1", "wrong", "not judged")]
     return table([first, *heading], rows)
-
-
-def _calibration(groups: Mapping[str, Sequence[Verdict]]) -> str:
-    rows = []
-    for low, high in pairwise(_EDGES):
-        cells: list[object] = [f"{low:g} to {high:g}"]
-        for verdicts in groups.values():
-            inside = [v for v in verdicts if v.is_judged and low < v.chance <= high]
-            share = float(np.mean([v.label == "A" for v in inside])) * 100 if inside else None
-            cells += [len(inside), percent(share)]
-        rows.append(cells)
-    heading = [word for name in groups for word in (name, "% that are AF")]
-    return table(["Mean probability", *heading], rows)
-
-
-def _flutter(found: Verdicts) -> str:
-    rows = []
-    for method in METHODS:
-        flutter = [verdict for verdict in found[method] if verdict.label == "AFL"]
-        af, unjudged = sum(v.is_af for v in flutter), sum(not v.is_judged for v in flutter)
-        rows.append([f"`{method}`", af, len(flutter) - af - unjudged, unjudged])
-    return table(["Flutter in ptbxl2", "Called AF", "Not AF", "Not judged"], rows)
 
 
 def filtered(strips: Sequence[Strip]) -> str:
@@ -161,18 +138,16 @@ def filtered(strips: Sequence[Strip]) -> str:
 def _by_library(folders: Mapping[str, Path]) -> dict[str, str]:
     labels = ecg_strips.hospital_labels(folders["ptbxl2"])
     by_lead = {
-        name: ecg_strips.judged(ecg_strips.resting(labels, lead)) for name, lead in _LEADS.items()
+        f"ptbxl2, lead {lead}": ecg_strips.judged(ecg_strips.resting(labels, lead))
+        for lead in _LEADS
     }
     strips = list(ecg_strips.hand_held(folders["cinc2017"]))
-    by_length = {f"First {n} s": ecg_strips.judged([s.first(n) for s in strips]) for n in _SECONDS}
-    by_length["Whole, mostly 30 s"] = whole = ecg_strips.judged(strips)
-    resting = [v for v in by_lead["All twelve"]["ecg"] if v.label != "AFL"]
+    by_length = {
+        f"cinc2017, first {n} s": ecg_strips.judged([s.first(n) for s in strips]) for n in _SECONDS
+    }
     some = [strip for n, strip in enumerate(strips) if strip.label == "A" or n % _EVERY == 0]
     return {
-        "leads": _compared("Leads of ptbxl2", by_lead),
-        "lengths": _compared("cinc2017", by_length),
-        "calibration": _calibration({"Strips of cinc2017": whole["ecg"], "Of ptbxl2": resting}),
-        "flutter": _flutter(by_lead["All twelve"]),
+        "less": _compared("With less", by_lead | by_length),
         "filters": filtered(some),
     }
 

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from afwfdb.analysis.detection import Detection
 from afwfdb.analysis.episodes import to_rhythm
 from afwfdb.core.decisions import AF, OTHER, Decisions
@@ -41,12 +39,11 @@ class Strip:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What a method made of a strip. `chance` is the mean probability of its beats."""
+    """What a method made of a strip."""
 
     label: str
     is_judged: bool
     is_af: bool
-    chance: float
 
 
 def hand_held(folder: Path) -> Iterator[Strip]:
@@ -84,9 +81,7 @@ def resting(labels: Mapping[str, str], lead: str | None) -> list[Strip]:
 def _verdict(strip: Strip, decisions: Decisions) -> Verdict:
     truth = AF if strip.label == "A" else OTHER
     counts = strip_tally(strip.label, truth, to_rhythm([decisions]), strip.leads[0].length).counts
-    known = decisions.score[np.isfinite(decisions.score)]
-    chance = float(known.mean()) if len(known) else np.nan
-    return Verdict(strip.label, not counts["undecided"], counts["tp"] + counts["fp"] > 0, chance)
+    return Verdict(strip.label, not counts["undecided"], counts["tp"] + counts["fp"] > 0)
 
 
 def judged(strips: Sequence[Strip]) -> dict[str, list[Verdict]]:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from afwfdb import METHODS, RRSeries, detect, read_record
+from afwfdb import RRSeries, detect, read_record
 from afwfdb.core.arrays import rescale
-from afwfdb.core.rhythm import is_af, is_unknown
+from afwfdb.core.rhythm import is_af
 from afwfdb.formats.native.rrstream import format_series
 from afwfdb.inputs.path import record_list
 from afwfdb.training.net.faults import with_errors
@@ -15,8 +15,9 @@ from eval.lab import BEATS, Lab, each, pair, percent, table
 from eval.reproduce import episodes
 from eval.reproduce.comparison import DATABASES, Comparison, with_interval
 
-_PROBABILITIES = (0, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1)
-_LENGTHS = (0, 10, 30, 60, 300)  # seconds
+_LENGTHS = (0, 10, 30, 60)  # seconds
+_RIVALS = ("petrenas", "ks", "laplace")  # the best of the others on some database
+_MANY = 200  # false beats that earn a rhythm its row
 
 
 def _records(db: str) -> list[RRSeries]:
@@ -82,56 +83,18 @@ def _conditions(lab: Lab, results: Comparison) -> str:
     return table(["Input", "afdb Se / Sp", "F1", "mitdb Se / Sp", "F1"], rows)
 
 
-def summary(results: Comparison) -> str:
-    """The main figures, beside those of `petrenas`."""
-    measures = [
-        ("afdb F1", "beat", "afdb", "f1"),
-        ("afdb Sp", "beat", "afdb", "sp"),
-        ("mitdb F1", "beat", "mitdb", "f1"),
-        ("nsrdb Sp", "beat", "nsrdb", "sp"),
-        *(
-            (f"{db} episode {name}", "episode", db, key)
-            for db in DATABASES[:2]
-            for key, name in (("se", "Se"), ("ppv", "+P"))
-        ),
-    ]
-    methods = ("net", "petrenas")
-    rows = [
-        [name, *(percent(results[by, db, method]["gross"][key], 2) for method in methods)]
-        for name, by, db, key in measures
-    ]
-    errors = (results["beat", "afdb", method]["absolute_burden_error"] for method in methods)
-    rows.append(["afdb median burden error, points", *(percent(e["median"], 2) for e in errors)])
-    return table(["Measure", *methods], rows)
-
-
 def _differences(results: Comparison) -> str:
     columns = (("afdb", "f1", 1), ("mitdb", "f1", 1), ("nsrdb", "sp", 2))
     rows = [
         ["**net**", *(with_interval(results["beat", db, "net"], key, d) for db, key, d in columns)]
     ]
-    for method in list(METHODS)[1:]:
+    for method in _RIVALS:
         rows.append([method])
         for db, key, d in columns:
             found = results["beat", db, method]
             low, high = found["difference_interval"][key]
             rows[-1].append(f"{found['difference'][key]:+.{d}f} ({low:+.{d}f} to {high:+.{d}f})")
     return table(["Method", "afdb F1", "mitdb F1", "nsrdb Sp"], rows)
-
-
-def _calibration() -> str:
-    rows = [[f"{low}–{high}"] for low, high in pairwise(_PROBABILITIES)]
-    for db in DATABASES[:2]:
-        records = _records(db)
-        labels = np.concatenate([series.rhythm for series in records])
-        score = np.concatenate([detect(series).score for series in records])
-        known = ~(is_unknown(labels) | np.isnan(score))
-        every, af = (
-            np.histogram(score[k], _PROBABILITIES)[0] for k in (known, known & is_af(labels))
-        )
-        for row, count, hits in zip(rows, every, af, strict=True):
-            row += [str(count), f"{hits / count:.3f}" if count else "-"]
-    return table(["Score", "afdb beats", "Share in AF", "mitdb beats", "Share in AF"], rows)
 
 
 def _by_length(lab: Lab) -> str:
@@ -154,36 +117,21 @@ def _by_length(lab: Lab) -> str:
 
 
 def _failures(results: Comparison) -> str:
-    rhythms, records = [], []
+    rows = []
     for db in DATABASES:
-        summary = results["beat", db, "net"]
-        for name, c in sorted(summary["gross"]["rhythms"].items(), key=lambda item: -item[1]["fp"]):
-            if c["fp"] >= 20:
-                total = c["fp"] + c["tn"]
-                rhythms.append(
-                    [db, name.replace("none", "N"), total, c["fp"], percent(100 * c["fp"] / total)]
-                )
-        worst = sorted(summary["records"], key=lambda entry: -entry["fp"] - entry["fn"])[:4]
-        records += [
-            [entry["record"], entry["tp"], entry["fn"], entry["fp"]]
-            for entry in worst
-            if db != "nsrdb"
-        ]
-    return (
-        table(["Database", "Reference rhythm", "Beats", "Called AF", "%"], rhythms)
-        + "\n\n"
-        + table(["Records with most errors", "TP", "FN", "FP"], records)
-    )
+        for name, counts in results["beat", db, "net"]["gross"]["rhythms"].items():
+            if (false := counts["fp"]) >= _MANY:
+                share = percent(100 * false / (false + counts["tn"]))
+                rows.append([f"{db}, {name.replace('none', 'N')}", false, share])
+    return table(["Reference rhythm", "Beats called AF", "% of its beats"], rows)
 
 
 def blocks(lab: Lab, results: Comparison) -> dict[str, str]:
     """Each table, by its place in the page."""
     return {
-        "summary": summary(results),
         "episodes": episodes.block(_records("afdb")),
         "differences": _differences(results),
         "conditions": _conditions(lab, results),
-        "calibration": _calibration(),
         "lengths": _by_length(lab),
         "failures": _failures(results),
     }

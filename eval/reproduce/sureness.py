@@ -72,7 +72,7 @@ def write() -> None:
         "findings": answers.findings(strips | long),
         "strips": answers.strips(strips),
         "episodes": answers.episodes(long),
-        "flutter": f'Of {len(flutter)} test ECGs of ptbxl2 with flutter, {missed} get a plain "No AF found".',
+        "flutter": f'  In ptbxl2, {missed} of {len(flutter)} get a plain "No AF found".',
     }
     fill("docs/certainty.md", blocks)
     rows = [

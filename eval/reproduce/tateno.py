@@ -142,9 +142,9 @@ def _table_3(lab: Lab) -> str:
         named = [(entry["record"][-3:], entry) for entry in found["records"]]
         named.append((f"**{hundreds}00 series**", found["gross"]))
         for (name, entry), theirs in zip(named, [*paper, totals], strict=True):
-            rows.append(
-                [name, *(f"{a} / {entry[key]}" for a, key in zip(theirs, COUNTS, strict=True))]
-            )
+            pairs = {key: (count, entry[key]) for count, key in zip(theirs, COUNTS, strict=True)}
+            if any(any(pairs[key]) for key in ("tp", "fn", "fp")):
+                rows.append([name, *(f"{a} / {b}" for a, b in pairs.values())])
     return table(["Record", "TP", "TN", "FN", "FP"], rows)
 
 
@@ -223,7 +223,7 @@ at 450 and 500 ms. It does not print the values.
 `-m ks`, as paper / ours. Flutter counts as AF here, as it evidently does in the paper (record 222).
 The paper scores 52 beats fewer in each record; we score the edges too. In record 203 its counts
 suggest that it took flutter for non-AF; the cause of the other differences in single records is
-unknown.
+unknown. Records with no AF, true or false, in either are left out.
 
 {_table_3(lab)}
 

@@ -1,0 +1,58 @@
+"""How afreport scales, for docs/batches.md: ``python -m eval.bench.cohort FOLDER``."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from eval.bench.timing import Bench, Job, judged, verdict
+from eval.lab import Lab, fill
+
+_FEW, _MANY, _KINDS = 2000, 20_000, 20  # ECGs of ten seconds, and how many of them differ
+
+
+def _simulate(lab: Lab) -> None:
+    for seed in range(_KINDS):
+        lab.run(f"afsim -r s{seed} -t 10 --ecg --seed {seed} --burden {100 * (seed % 5 == 0)}")
+    for count in (_FEW, _MANY):
+        (folder := lab.folder / str(count)).mkdir()
+        for seed in range(_KINDS):
+            os.link(lab.folder / f"s{seed}.dat", folder / f"s{seed}.dat")
+        for number in range(count):
+            header = (lab.folder / f"s{number % _KINDS}.hea").read_text()
+            (folder / f"r{number}.hea").write_text(f"r{number} {header.partition(' ')[2]}")
+
+
+@contextmanager
+def _cluster() -> Iterator[str]:
+    """The address of two workers on this machine."""
+    from distributed import LocalCluster
+
+    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    with LocalCluster(host="127.0.0.1", **settings) as cluster:
+        yield cluster.scheduler_address
+
+
+def _row(bench: Bench, name: str, options: str) -> list[str]:
+    jobs = [
+        Job(f"afreport {n} --qrs --summary -o {n}.tsv --resume {options}") for n in (_FEW, _MANY)
+    ]
+    few, many = bench.time(jobs, 1)
+    small, large = (bench.megabytes[job] for job in jobs)
+    bench.lab.run("rm .*.resume")
+    met = verdict(f"{small:.0f} / {large:.0f}", "twice the memory", large <= 2 * small)
+    return [name, f"{few:.0f} / {many:.0f}", *met]
+
+
+def write(bench: Bench) -> None:
+    """Rewrite the table. On Dask, the memory is that of the command, not of the workers."""
+    _simulate(bench.lab)
+    rows = [_row(bench, "`-j 2`", "-j 2")]
+    with _cluster() as address:
+        rows.append(_row(bench, "Dask, two workers", f"--scheduler {address}"))
+    heading = [f"{_FEW:,} / {_MANY:,} ECGs of ten seconds", "Seconds", "Peak MB"]
+    fill("docs/batches.md", {"cohort": judged(heading, rows)})
+
+
+if __name__ == "__main__":
+    write(Bench(Lab(sys.argv[1])))
