@@ -1,4 +1,4 @@
-"""``make picture``: docs/report.png, the top and first strip of the page of the ECG of mitdb 202."""
+"""``make picture``: docs/report.png, the top and a strip of the page of mitdb 202."""
 
 import os
 import shlex
@@ -11,8 +11,8 @@ from eval.lab import ROOT, Lab
 
 _SHORTENED = """<style>
 body { margin-top: 12px }
-footer, .rate, .notes, #review, section + section, section > .remark, article + article, .strip + .strip {
-  display: none }
+footer, .rate, .notes, #review,
+section + section, section > .remark, article + article, .strip + .strip { display: none }
 section:has(#episode-1) { display: block }
 </style>"""
 _FLAGS = (

@@ -23,7 +23,7 @@ def test_same_results_as_the_commands(sh, sim):
         assert counts.items() <= sh.gross(f"afscore -r sim -a atr cli --by {by}").items()
 
 
-@pytest.mark.parametrize("intervals", [[0.8, np.nan], [0.8, -1], [[0.8]], [800, 810]])
+@pytest.mark.parametrize("intervals", [[0.8, np.nan], [0.8, -1], [[0.8, 0.8]] * 2, [800, 810]])
 def test_bad_arrays(intervals):
     with pytest.raises(afwfdb.AfwfdbError):
         afwfdb.detect(intervals)

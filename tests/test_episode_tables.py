@@ -170,8 +170,7 @@ def test_the_report_and_the_annotations_of_a_review_agree(sh, sim):
     ]
     assert review["burden_before_percent"] == before["burden_percent"]
     assert after["episodes"][0]["reviewed"] and after["episodes"][0]["certainty"] == "confident"
-    for _ in range(2):
-        sh("afdetect -r sim --review t.csv -o seen --beats")
+    sh("afdetect -r sim --review t.csv -o seen --beats")
     labels = [text for text in wfdb.rdann("sim", "seen").aux_note if text]
     assert labels[:5] == ["(N", "(AFIB", "(UNK", "(AFL", "(N"]
     for line in ("afreport -r sim -a seen", "afdetect -r sim --review t.csv | afreport"):

@@ -20,7 +20,7 @@ def test_wfdb_times(text, sample):
     assert Time.parse(text).samples(250) == sample
 
 
-@pytest.mark.parametrize("text", ["", "-5", "nan", "1:2:3:4", "s1.5", "5m"])
+@pytest.mark.parametrize("text", ["", "-5", "nan", "1:2:3:4", "s1.5", "5y"])
 def test_bad_times(text):
     with pytest.raises(UsageError, match="no time"):
         Time.parse(text)

@@ -128,7 +128,7 @@ def test_the_index_sorts_and_puts_first_what_needs_a_look(sh, browser):
         return "".join(line[0] for line in reader.find("tbody").text.splitlines() if line[1] == " ")
 
     assert names() == "ebacd" and "fast and regular" in reader.find("tbody").text
-    for expected in ("cdbae", "abdce"):
+    for expected in ("cbdae", "adbce"):
         browser.find_element("xpath", "//th[.='Length']").click()
         assert names() == expected
     reader.find("#find input").send_keys("FAST")

@@ -226,7 +226,7 @@ def test_dropout_under_a_coarse_clock():
 
 def test_inferences_show_in_the_header(sh):
     head = sh("rr2dat", LAYOUTS["PP-interval"]).splitlines()[0]
-    assert head.endswith("input=intervals unit=ms column=2 time-column=1 start=2020-01-01T23:59:40")
+    assert "input=intervals unit=ms column=2 time-column=1 start=2020-01-01T23:59:40 " in head
 
 
 @pytest.mark.parametrize("method", ["net", "ks", "rdr", "laplace", "afd", "cv", "petrenas"])

@@ -27,7 +27,8 @@ def test_scored_stream_and_annotations_1(sh):
     (from_scores,) = sh.json("afreport --json scored-1.txt")["records"]
     (from_file,) = sh.json("afreport --json -r old -a af1")["records"]
     for episode in (*from_scores["episodes"], *from_file["episodes"]):
-        episode.pop("mean_score", None)  # an annotation file has no scores
+        for key in ("mean_score", "certainty", "doubts"):  # an annotation file has no scores
+            del episode[key]
     assert from_scores["episodes"] == from_file["episodes"] != []
 
 
@@ -66,12 +67,13 @@ def test_scores_1(sh):
     assert before.items() <= sh.gross("afscore --sum scores-1.json").items()
 
 
-def test_ecg_model_1(sh):
+@pytest.mark.parametrize("version", [1, 2])
+def test_ecg_model(sh, version):
     """Small random layers, whose output pins the meaning of every input."""
-    scored = sh("afdetect -r strip -a atr --model ecg-model-1.json --scores")
+    scored = sh(f"afdetect -r strip -a atr --model ecg-model-{version}.json --scores")
     ours, theirs = (
         [float(row[4]) for row in rows(text)]
-        for text in (scored, (STORED / "scored-ecg-model-1.txt").read_text())
+        for text in (scored, (STORED / f"scored-ecg-model-{version}.txt").read_text())
     )
     assert ours == pytest.approx(theirs, abs=0.01)
 

@@ -9,15 +9,21 @@ import numpy as np
 import pytest
 
 from afwfdb import RRSeries, read_model, read_record
+from afwfdb.analysis.review import Review
 from afwfdb.core.errors import UsageError
 from afwfdb.formats.native.model import dumps, shipped_model
 from afwfdb.formats.native.rrstream import format_series
+from afwfdb.formats.peekable import Opened
+from afwfdb.inputs.episodes import EpisodeTable
 from afwfdb.inputs.path import record_list
+from afwfdb.inputs.recording import Recording
+from afwfdb.inputs.source import Source
 from afwfdb.networks.layers import UNIT
 from afwfdb.training.job import trainer
 from afwfdb.training.net import corpus
 from afwfdb.training.net.teachers import Mistakes
 from afwfdb.training.overlap import overlaps
+from afwfdb.training.reviewed import labelled
 from afwfdb.training.simulation import simulate
 from tests.helpers import ROOT, rows
 
@@ -146,3 +152,23 @@ def test_the_teachers_loss_is_least_at_their_logit():
     taught, present = torch.tensor([-4.0, 2.0, 2.0, 0.0]), torch.tensor([True, True, True, False])
     _teacher_loss(logit, taught, present).backward()
     assert logit.grad.numpy().round(6).clip(-1e-6, 1e-6) * 1e6 == pytest.approx([0, -1, 1, 0])
+
+
+def test_a_review_gives_the_labels_that_the_detector_lacks():
+    series = patient(0, "a")
+    bare = Recording("a", [replace(series, rhythm=np.full(len(series), "?"))])
+    table = EpisodeTable.of(Opened([b"start,end,label\n0,60,AF\n60,120,UNK\n"], "t.csv"))
+    rhythm, seconds = labelled(bare, Review(table), Source()).rhythm, series.time / series.fs
+    assert set(rhythm[seconds < 60]) == {"AFIB"} and set(rhythm[abs(seconds - 90) < 29]) == {"UNK"}
+    trusted = (seconds > 120) & (rhythm != "UNK")
+    assert trusted.mean() > 0.7
+    assert np.mean((rhythm == "AFIB")[trusted] == (series.rhythm == "AFIB")[trusted]) > 0.99
+
+
+@needs_torch
+@pytest.mark.parametrize("named", ["-r sim", "-r sim -m ecg", "sim.txt"])
+def test_adapting_to_a_review(sh, named):
+    sh("afsim -r sim -t 40:0 --burden 50 --ecg; rr2dat -r sim | awk 'NR > 1 {print $1}' > sim.txt")
+    Path("seen.csv").write_text("start,end,label,record\n10,70,N,sim\n")
+    sh(f"aftrain --adapt --steps 3 --review seen.csv --hold-out none {named} -o m.json")
+    assert sh("afreport sim --model m.json").startswith("AF found")

@@ -91,8 +91,8 @@ def _is_ours(found: mit.Annotations) -> bool:
         and not any(
             c.any() for c in (found.sub, found.chan, found.num, found.aux_length[~is_label])
         )
-        and set(labels) <= {b"(N", b"(AFIB", b"(AFL", b"(UNK"}
+        and set(labels) <= {b"(N", b"(AFIB", b"(UNK"}
         and is_label[0]
         and found.aux(len(found) - 1) == b"(UNK"
-        and found.time[-1] > beats[-1]
+        and found.time[-1] == beats[-1] + 1
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -43,8 +42,8 @@ class Bars:
     shortest
         The seconds that an episode must last, unless it fills most of the judged time.
     in_an_hour, at_most
-        The seconds of otherwise confident AF that an hour needs in all. They grow with the root
-        of the judged time, up to `at_most`.
+        The seconds of otherwise confident AF that an hour needs in all. They grow with the cube
+        root of the judged time, up to `at_most`.
     intervals
         The fewest in a recording.
     lost
@@ -56,14 +55,14 @@ class Bars:
     """
 
     af_score: float = 0.9
-    strip_score: float = 0.1
+    strip_score: float = 0.02
     stretch_score: float = 0.3
     shortest: float = 30
-    in_an_hour: float = 60
+    in_an_hour: float = 50
     at_most: float = 240
     intervals: int = 6
     lost: float = 0.3
-    ectopic: float = 0.3
+    ectopic: float = 0.35
     paced: float = 0.2
     sampling_rate: float = 100
 
@@ -196,7 +195,7 @@ class Assessment:
     @property
     def _enough_af(self) -> float:
         hours = self._judged / self.report.fs / HOUR
-        seconds = min(self.bars.in_an_hour * math.sqrt(hours), self.bars.at_most)
+        seconds = min(self.bars.in_an_hour * hours ** (1 / 3), self.bars.at_most)
         return min(seconds * self.report.fs, 0.75 * self._judged)
 
     def _lost(self, spans: Spans) -> Floats:

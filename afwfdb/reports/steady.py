@@ -14,7 +14,7 @@ _BLOCK = 8  # intervals
 _JITTER, _JITTER_SAMPLES = 0.04, 2  # of a regular block's median change, as a share or in samples
 _LONGEST = 64  # blocks in a window: some four minutes. A shorter recording needs half of its own.
 _MOST = 0.75  # of a window's blocks are fast and regular
-_WANDER = 0.03  # between the quartiles of their rates
+_WANDER = 0.012  # between the quartiles of their rates, unless most of the recording is fast
 
 
 def fast_and_regular(series: RRSeries) -> Spans:
@@ -29,7 +29,7 @@ def fast_and_regular(series: RRSeries) -> Spans:
     width = min(max(count // 2, min(count, 4)), _LONGEST)
     is_steady = np.asarray(sliding_window_view(is_like, width).mean(1) >= _MOST)
     means = sliding_window_view(blocks.mean(1), width)[is_steady]
-    if len(means) and width >= _BLOCK:
+    if len(means) and is_like.mean() < 0.5:
         low, high = np.quantile(means, [0.25, 0.75], axis=1)
         is_steady[is_steady.copy()] = high - low <= _WANDER * low
     first, stop = runs(bridged(is_steady, width)).T

@@ -33,7 +33,7 @@ UNIT_ONLY = re.compile(
     r"(?:[muµμ]|milli|micro)?V(?:olts?)?)?[)\]]?",
     re.IGNORECASE,
 )
-_IN_GROUPS = re.compile(r"\s*(?:0|[1-9]\d{0,2}(?:[.,]\d{3})*)?\s*")
+_IN_GROUPS = re.compile(r"\s*(?:(?:0|[1-9]\d{0,2}(?:[.,]\d{3})*)\s*)?")
 # Measures of variability, by their letters and digits alone.
 _SUMMARY = re.compile(
     r"sdnn|sdann|sdsd|sdrr|rmssd|p?(nn|rr)[25]0|(mean|avg?|average|median)(nn|rr|ibi)|lfhf|"
