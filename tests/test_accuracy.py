@@ -8,7 +8,7 @@ import pytest
 from afwfdb.detectors.afd import Afd, Med, Sd
 from eval import fit_afd
 from eval.lab import Lab, scores
-from eval.reproduce import comparison, ghodrati, model
+from eval.reproduce import comparison, ghodrati
 from tests.helpers import ROOT
 
 
@@ -69,6 +69,5 @@ def assert_stands_in(page, text):
 
 def test_the_documented_figures_hold(lab, physionet):
     results = comparison.Comparison(lab)
-    assert_stands_in("README.md", comparison.headline(results))
     assert_stands_in("docs/results.md", ghodrati.section(lab))
-    assert_stands_in("docs/model.md", model.summary(results))
+    assert_stands_in("docs/results.md", comparison.section(results))

@@ -135,8 +135,10 @@ class Ecg(Detector):
         model, leads = self.model, _read(self.model, shapes).any(2).sum(0)
         has_signal = leads > 0
         terms = evidence.net, evidence.correction, _means(evidence.atrial, _ATRIAL_SPAN)
-        blend = sum(weight * term for weight, term in zip(model.weights, terms, strict=True))
-        change = np.rint(blend + model.offset * UNIT).astype(np.int64) - evidence.net
+        is_strip = model.on_strips and len(series) < HORIZON
+        offset, *weights = model.on_strips if is_strip else (model.offset, *model.weights)
+        blend = sum(weight * term for weight, term in zip(weights, terms, strict=True))
+        change = np.rint(blend + offset * UNIT).astype(np.int64) - evidence.net
         logits = evidence.net + has_signal * change.clip(-BOUND * UNIT, BOUND * UNIT)
         rule = model.net.rule
         if isinstance(rule, Episodes) and len(series) < _STRIP:  # too few beats to add up to much

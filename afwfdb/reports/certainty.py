@@ -35,8 +35,8 @@ class Bars:
 
     Attributes
     ----------
-    af_score
-        The least mean score of an episode.
+    af_score, strip_af_score
+        The least mean score of an episode, in a long recording and in a strip.
     strip_score, stretch_score
         With no episode: the most for the mean score of a strip, and of `_WINDOW` intervals.
     shortest
@@ -55,6 +55,7 @@ class Bars:
     """
 
     af_score: float = 0.9
+    strip_af_score: float = 0.95
     strip_score: float = 0.02
     stretch_score: float = 0.3
     shortest: float = 30
@@ -109,12 +110,12 @@ class Assessment:
         report, bars, decisions = self.report, self.bars, self.report.decisions
         assert decisions is not None
         score = np.where(report.inside(report.episodes), 0, np.nan_to_num(decisions.score))
-        is_strip = len(score) <= 2 * _WINDOW
+        highest = bars.strip_score if self._is_strip else bars.stretch_score
         found: list[tuple[Doubt, Spans]] = [
             ("fast_regular", self._fast_regular),
             (
                 "near_threshold",
-                self._dense(score, bars.strip_score if is_strip else bars.stretch_score),
+                self._dense(score, highest),
             ),
             ("ectopy", self._dense(self._ectopic, bars.ectopic)),
             ("pacing", self._dense(self._paced, bars.paced)),
@@ -142,14 +143,15 @@ class Assessment:
             return in_order([*doubts, *self._general]) or ("poor_signal",)
         if report.reviewed.overlap(report.analysed).sum() < 0.9 * self._judged:
             doubts += self._general
-            if len(report.series) <= 2 * _WINDOW and self._disputed(whole, np.ones(1, bool))[0]:
+            if self._is_strip and self._disputed(whole, np.ones(1, bool))[0]:
                 doubts.append("leads_disagree")
         return in_order(doubts)
 
     def _flags(self, spans: Spans) -> Iterator[tuple[Doubt, Bools]]:
         report, bars = self.report, self.bars
         first, stop = report.rows(spans)
-        yield "near_threshold", ~(ratio(*score_sums(report, spans)) >= bars.af_score)
+        least = bars.strip_af_score if self._is_strip else bars.af_score
+        yield "near_threshold", ~(ratio(*score_sums(report, spans)) >= least)
         yield "brief", spans.length < min(bars.shortest * report.fs, 0.75 * self._judged)
         yield "fast_regular", self._fast_regular.overlap(spans) > spans.length / 2
         yield "ectopy", sums(self._ectopic, first, stop) > bars.ectopic * (stop - first)
@@ -187,6 +189,10 @@ class Assessment:
             part = self.report.series[first[row] : stop[row]]
             disputed[row] = quality.leads_disagree(self._leads, part)
         return disputed
+
+    @property
+    def _is_strip(self) -> bool:
+        return len(self.report.series) <= 2 * _WINDOW
 
     @cached_property
     def _judged(self) -> int:
@@ -227,7 +233,7 @@ class Assessment:
     def _dense(self, values: Floats | Bools, bar: float) -> Spans:
         """Where the mean over `_WINDOW` intervals, or over all of a strip, is above a bar."""
         series, count = self.report.series, len(values)
-        width = count if count <= 2 * _WINDOW else _WINDOW
+        width = count if self._is_strip else _WINDOW
         first = np.arange(count - width + 1 if count else 0)
         rows = runs(bridged(sums(values, first, first + width) > bar * width, width))
         found = np.column_stack([series.onset[rows[:, 0]], series.time[rows[:, 1] + width - 2] + 1])

@@ -60,6 +60,8 @@ class EcgModel:
         and of the mean first trait of the beats nearby.
     noise_limit
         The mean logit of noise, its own and the finder's, over which nothing is judged.
+    on_strips
+        The offset and then the weights for a strip, of which `net` knows less, if they differ.
     """
 
     method: ClassVar[str] = "ecg"
@@ -69,6 +71,7 @@ class EcgModel:
     noise_limit: float
     training: Mapping[str, Any]
     weights: tuple[float, ...] = _PLAIN
+    on_strips: tuple[float, ...] = ()
 
     @property
     def weighs_leads(self) -> bool:
@@ -86,6 +89,7 @@ def dumps(held: EcgModel) -> bytes:
     body = {
         "offset": held.offset,
         "weights": held.weights,
+        **({"on_strips": held.on_strips} if held.on_strips else {}),
         "noise_limit": held.noise_limit,
         "training": held.training,
         "members": [
@@ -115,8 +119,12 @@ def loads(data: bytes, name: str) -> EcgModel:
         require(abs(offset) + abs(noise_limit) < 1e6, "its limits are impossible")
         weights = tuple(map(float, document.get("weights", _PLAIN)))
         require(len(weights) == 3 and max(map(abs, weights)) < 100, "its weights are impossible")
+        on_strips = tuple(map(float, document.get("on_strips", ())))
+        is_sound = len(on_strips) in (0, 4) and all(abs(value) < 100 for value in on_strips)
+        require(is_sound, "its weights for strips are impossible")
         net = model.loads(json.dumps(document["net"]).encode(), name)
-        return EcgModel(net, members, offset, noise_limit, dict(document["training"]), weights)
+        training = dict(document["training"])
+        return EcgModel(net, members, offset, noise_limit, training, weights, on_strips)
 
 
 def read_ecg_model(path: str) -> EcgModel:

@@ -27,7 +27,8 @@ from afwfdb.training.net.teachers import model_files
 
 _NOISES, _NOISES_OF_A_KIND = 1500, 200
 STEPS, DISTILLING_STEPS, ADAPTING_STEPS = 4800, 5400, 600
-OFFSET, WEIGHTS = 0.0, (0.7, 0.4, 0.7)  # chosen on held-out records
+# The blend, as in `EcgModel`. It was chosen on held-out records.
+OFFSET, WEIGHTS, ON_STRIPS = 0.0, (0.7, 0.4, 0.7), (0.75, 0.4, 0.6, 0.5)
 NOISE_LIMIT = -2.5  # unless there are strips to set it on
 
 
@@ -93,9 +94,9 @@ def _fitted(
     With teachers, it starts as the first of them.
     """
     net = replace(shipped_model(), training={})
-    model = old or EcgModel(net, (), OFFSET, NOISE_LIMIT, {}, WEIGHTS)
+    model = old or EcgModel(net, (), OFFSET, NOISE_LIMIT, {}, WEIGHTS, ON_STRIPS)
     if old and not old.weighs_leads:
-        model = replace(old, offset=OFFSET, weights=WEIGHTS)
+        model = replace(old, offset=OFFSET, weights=WEIGHTS, on_strips=ON_STRIPS)
     taught = [member for teacher in teachers for member in teacher.members]
     starts: Sequence[Member | None] = old.members if old else [taught[0] if taught else None]
     members = tuple(
