@@ -34,7 +34,7 @@ def judged(*parts, rr=1000, types=None, breaks=(), fs=1000, **about):
         ([(30, NO)], {}, "no_af", ()),
         ([(30, 0.42)], {}, "no_af", ("near_threshold",)),
         ([(10, AF)], {}, "af", ()),
-        ([(30, 0.7)], {}, "af", ("near_threshold", "brief")),
+        ([(30, 0.7)], {}, "af", ("near_threshold",)),
         ([(20, NO), (10, AF)], {}, "af", ("brief",)),
         ([(900, NO), (40, 0.1), (900, NO)], {}, "no_af", ()),
         ([(900, NO), (90, 0.42), (900, NO)], {}, "no_af", ("near_threshold",)),

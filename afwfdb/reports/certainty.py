@@ -96,7 +96,7 @@ class Assessment:
         flags = dict(self._flags(spans))
         is_strong = ~np.any(list(flags.values()), axis=0) | report.is_reviewed(spans)
         if spans.length[is_strong].sum() < self._enough_af:
-            flags["brief"] = np.ones(len(spans), bool)
+            flags["brief"] |= is_strong
         else:
             flags["leads_disagree"] = self._disputed(spans, is_strong)
         return [

@@ -48,7 +48,7 @@ def _no_af(figures: Figures) -> Iterator[str]:
     first = [look for look in looks if look.doubt == figures.doubts[0]] or looks
     if first or figures.doubts != ("fast_wide",):
         yield _look_at(figures, max(first, key=lambda look: look.duration_seconds, default=None))
-    yield f"{_analysed(figures)}."
+    yield f"In all, {_analysed(figures, 'was analysed')}."
 
 
 def _unreadable(figures: Figures) -> Iterator[str]:
@@ -76,7 +76,7 @@ def _where(figures: Figures) -> str:
     return f" in the labels of {figures.origin.labels}" if figures.origin.labels else ""
 
 
-def _analysed(figures: Figures) -> str:
+def _analysed(figures: Figures, verb: str = "analysed") -> str:
     """Labels alone do not show that all was readable: they may stop before the recording does."""
     lost, flutter, said = figures.unreadable_seconds, figures.flutter_seconds, []
     if lost >= 0.1:
@@ -86,4 +86,4 @@ def _analysed(figures: Figures) -> str:
     if flutter:
         said.append(f"{lasting(flutter)} is labelled flutter")
     afterword = "; " + ", and ".join(said) if said else ""
-    return f"{lasting(figures.analysed_seconds)} analysed{afterword}"
+    return f"{lasting(figures.analysed_seconds)} {verb}{afterword}"

@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from hashlib import sha256
 
 import numpy as np
@@ -15,7 +15,7 @@ from afwfdb.reports.html import markup
 from afwfdb.reports.html.evidence import Evidence, least_certain_first
 from afwfdb.reports.summary import Report
 
-_MOST_STRIPS = 40  # beyond those of the episodes shown in detail; each is some 30 kB
+_MORE_STRIPS = 600_000  # bytes, beyond the strips of the episodes that are shown in detail
 _MOST_BEATS = 2_000_000
 _LONGEST = 0xFFFF  # milliseconds in one step of the packed beats
 
@@ -61,6 +61,16 @@ def _stretches(figures: Figures) -> Iterator[tuple[str, Stretch, str, bool]]:
     yield from looks
 
 
+def _strips(stretches: Sequence[tuple[str, Stretch]], evidence: Evidence) -> Iterator[str]:
+    """One from the middle of each stretch that has none elsewhere on the page, while room lasts."""
+    shown, room = {f"episode-{number}" for number in evidence.shown}, _MORE_STRIPS
+    for key, stretch in stretches if evidence.leads and not evidence.is_whole else ():
+        if room > 0 and key not in shown:
+            strip = evidence.middle(stretch)
+            room -= len(strip)
+            yield f'<template id="strip-{key}">{strip}</template>'
+
+
 def panel(report: Report, figures: Figures, evidence: Evidence) -> str:
     """Its markup, which stays hidden where scripts do not run."""
     stretches, fs = list(_stretches(figures)), report.fs
@@ -80,12 +90,7 @@ def panel(report: Report, figures: Figures, evidence: Evidence) -> str:
         "beats": _packed_beats(report),
     }
     data["key"] = sha256(json.dumps(data).encode()).hexdigest()[:16]
-    shown = {f"episode-{number}" for number in evidence.shown}
-    unseen = [(key, one) for key, one, _, _ in stretches if key not in shown]
-    strips = (
-        f'<template id="strip-{key}">{evidence.middle(one)}</template>'
-        for key, one in (unseen[:_MOST_STRIPS] if evidence.leads and not evidence.is_whole else ())
-    )
+    strips = _strips([(key, one) for key, one, _, _ in stretches], evidence)
     packed = markup.text(json.dumps(data, separators=(",", ":")))
     controls = shipped_text("review.html")
     return (
