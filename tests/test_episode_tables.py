@@ -42,6 +42,8 @@ def record():
     [
         "start,end\n60,150.5\n",
         '\ufeff"Start","End","Label"\r\n"60","150.5","af"\r\n,,\r\n',
+        "Night one\n\nstart,end,record\n60,150.5,R\n",
+        'start,end\n31 Dec 2020 23:59,"Jan 1, 2021 0:00:30.5"\n',
         "sep=;\nstart;end;label\n60;150,5;AFIB\n",
         "start\tend\tlabel\n1:00\t2:30.5\t(AFIB\n".encode("utf-16"),
         'label,end,note,start\nAF,s15050,"one, two",s6000',
@@ -91,6 +93,7 @@ def test_a_workbook(sh, record, start, end):
         ("start,end\n1,soon\n", "'soon' is no time"),
         ("start,end\n-1,2\n", "is no time"),
         ("start,end\n1,5,2,5\n", "decimal commas"),
+        ('start,end\n5,"1,200"\n', "decimals or thousands"),
         ("start,end\n9,2\n", "ends before it starts"),
         ("start,end\n60000,150000\n", "another unit"),
         ("start,end\n2020-12-30 10:00:00,2020-12-30 11:00:00\n", "lies outside"),
@@ -101,6 +104,14 @@ def test_a_workbook(sh, record, start, end):
 def test_what_is_refused(data, words):
     with pytest.raises(InputError, match=words):
         marks(data)
+
+
+@pytest.mark.parametrize(
+    "row", ['0.5,"1,200"', "0,5;1.200", "0,5;1 200", '0.5,"1,200.0"', "0,500;1200,000"]
+)
+def test_thousands_marks(row):
+    heading = "start;end\n" if ";" in row else "start,end\n"
+    assert marks(heading + row, Subject("r", 100))[1:] == [(50, "AFIB"), (120_000, "N")]
 
 
 def test_a_clock_time_needs_a_clock():

@@ -37,6 +37,8 @@ class Review:
             if len(self.table.records) == 1:
                 raise self.table.refusal([subject.name])
             note(f"{self.table.name} has no row for {subject.name}, which stays as it is")
+        elif self.alone:
+            self.table.note_others({row.record for row in rows})
         marks = self.table.marks(rows, subject)
         inner = marks.time[(marks.time > start) & (marks.time < stop)]
         times = np.concatenate([[start], inner, [stop]])

@@ -134,6 +134,8 @@ def _annotators_among(names: list[str | None], records: list[str], tests: list[s
             table.check_batch(records)
         elif len(table.records) == 1 and not table.rows_named(records[0]):
             raise table.refusal(records)
+        else:
+            table.note_others({row.record for row in table.rows_named(records[0])})
     return [test for test in tests if not tables.get(test)]
 
 

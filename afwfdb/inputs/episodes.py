@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import os
 import posixpath
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -41,16 +42,20 @@ class Subject:
     fingerprint: Fingerprint = field(default_factory=Fingerprint)
 
 
+def _folded(record: str) -> str:
+    return unicodedata.normalize("NFC", record).casefold()
+
+
 def _key(record: str) -> str:
     """What all names of a record share. A spreadsheet turns 04043 into 4043."""
-    base = posixpath.basename(record)
+    base = posixpath.basename(_folded(record))
     return base.partition(".")[0].lstrip("0") or base
 
 
 def is_same_record(one: str, other: str) -> bool:
-    """Whether two names differ only in an extension, or in leading folders that one lacks."""
+    """Whether two names differ only in case, an extension, or leading folders that one lacks."""
     (*above, base), (*others_above, others_base) = (
-        posixpath.normpath(name).split("/") for name in (one, other)
+        posixpath.normpath(_folded(name)).split("/") for name in (one, other)
     )
     bases = ({name.lstrip("0"), record_of_file(name).lstrip("0")} for name in (base, others_base))
     own, others = bases
@@ -143,6 +148,10 @@ class EpisodeTable:
         used = {row.record for record in records for row in self.rows_named(record)}
         if self.rows and not used:
             raise self.refusal(records)
+        self.note_others(used)
+
+    def note_others(self, used: Container[str]) -> None:
+        """Say which records' rows were not used: one may be misspelt."""
         if unused := [name for name in self.records if name not in used]:
             note(f"{self.name}: left out the rows of {_listed(unused)}, not among the recordings")
 

@@ -112,6 +112,8 @@ class Record:
             if is_alone and len(table.records) == 1:
                 raise table.refusal([self.name])
             note(f"{table.name} has no row for some records, which are taken to have no AF")
+        elif is_alone:
+            table.note_others({row.record for row in rows})
         return table.marks(rows, subject, "N")
 
     def _seconds(self) -> float:

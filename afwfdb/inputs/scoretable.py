@@ -29,6 +29,8 @@ _NAMES = {
     "record": r"records?",
 }
 _LABELS = {"AF": "AFIB", "1": "AFIB", "TRUE": "AFIB", "0": "N", "FALSE": "N", "": UNLABELLED}
+_BLANK = re.compile(r"[\s,;]*$|#(?![A-Z/0]+[!?]?[,;\t])")  # a comment too, but not #DIV/0!
+_HEADING = re.compile(r"(?i)(?=.*\b(times?|samples?)\b).*\bscores?\b")
 _LATE = 60  # seconds past the end of a record from which times must be in another unit
 _WANTED = "a table needs the columns time, in seconds, and score"
 
@@ -36,7 +38,8 @@ _WANTED = "a table needs the columns time, in seconds, and score"
 def _columns(opened: Opened) -> dict[str, Sequence[str]]:
     """The cells under each of `_NAMES`. With no heading, two columns are the time and the score."""
     blocks = (cells.tidy(block.text) for block in opened.blocks())
-    lines = [line for text in blocks for line in text.split("\n") if line.strip()[:1] not in "#"]
+    lines = [line for text in blocks for line in text.split("\n") if not _BLANK.match(line)]
+    lines = lines[next((n for n, line in enumerate(lines[:8]) if _HEADING.match(line[:500])), 0) :]
     if not lines:
         raise InputError(f"{opened.name} has no scores; it should come from afdetect --scores")
     sign = next((sign for sign in "\t;," if sign in lines[0]), cells.BLANKS)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from afwfdb.core.errors import InputError
 from afwfdb.formats.wfdb.times import Clock, elapsed_seconds, spoken_seconds
 
 _DAY, _NOON = 86400, 12
@@ -18,6 +19,11 @@ _OF_DAY = re.compile(
 )
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})", re.ASCII)
 _DAYS_LATER = re.compile(r"\+(\d{1,4})d", re.ASCII)
+_NUMBER = re.compile(r"\d{1,3}(?:[., ]\d{3})+(?:[.,]\d+)?", re.ASCII)  # that may be in groups
+_DECIMALS = re.compile(
+    r"(?:\d{4,}|0|\d[\d., ]*[., ]\d{3})([.,])\d+|\d+([.,])(?:\d\d?|\d{4,})", re.ASCII
+)
+_WORDED_DATES = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _SAMPLE = re.compile(r"s(\d{1,15})", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d+\.?\d*e[-+]?\d{1,2}", re.ASCII)
 _DURATION = re.compile(r"(\d{1,4}) days?,? (.+)", re.ASCII)  # as pandas and Python print one
@@ -46,9 +52,12 @@ class Moment:
     days_later: int | None = None
 
     @classmethod
-    def parse(cls, cell: str) -> Moment | None:
-        """None if it is no time."""
-        text = re.sub(r"(?<=\d),(?=\d+$)", ".", " ".join(cell.lower().split()))
+    def parse(cls, cell: str, thousands: str = "") -> Moment | None:
+        """None if it is no time. Numbers may have the mark `thousands`, or spaces for that."""
+        text = " ".join(cell.lower().split())
+        if _NUMBER.fullmatch(text):
+            text = text.replace(" ", "").replace(thousands, "")
+        text = re.sub(r"(?<=\d),(?=\d+$)", ".", text)
         if text == "e":
             return cls(seconds=math.inf)
         if sample := _SAMPLE.fullmatch(text):
@@ -73,6 +82,21 @@ class Moment:
         return clock.seconds_until(self.of_day, self.dates, self.days_later, not_before)
 
 
+def thousands_mark(cells: Iterable[str], separator: str, name: str) -> str:
+    """Whether ``1,200`` or ``1.200`` is over a thousand, by the decimals of the other times."""
+    texts = [" ".join(cell[:80].split()) for cell in cells]
+    decimals = {found[1] or found[2] for found in map(_DECIMALS.fullmatch, texts) if found}
+    if len(decimals) == 1:
+        return "," if "." in decimals else "."
+    doubtful = [text for text in texts if "," in text and _NUMBER.fullmatch(text)]
+    if doubtful and separator != ";":
+        raise InputError(
+            f"{name}: the comma in {doubtful[0]} may mark decimals or thousands; save the times "
+            "with a decimal point and no other mark"
+        )
+    return ""
+
+
 def _clock_time(text: str) -> Moment | None:
     found = _OF_DAY.search(text)
     if found is None or int(found[1]) > (_NOON if found[4] else 23):
@@ -84,10 +108,18 @@ def _clock_time(text: str) -> Moment | None:
         return Moment(of_day=of_day)
     if later := _DAYS_LATER.fullmatch(rest):
         return Moment(of_day=of_day, days_later=int(later[1]))
-    dates = tuple(_dates(*parts.groups())) if (parts := _DATE.fullmatch(rest)) else ()
+    dates = (
+        tuple(_dates(*parts.groups())) if (parts := _DATE.fullmatch(rest)) else tuple(_worded(rest))
+    )
     if dates and 0 <= (days := (dates[0] - _SPREADSHEET_EPOCH).days) < 365:
         return Moment(seconds=days * _DAY + of_day)  # an elapsed time of over a day
     return Moment(of_day=of_day, dates=dates) if dates else None
+
+
+def _worded(text: str) -> Iterator[date]:
+    for form in _WORDED_DATES:
+        with suppress(ValueError):
+            yield datetime.strptime(" ".join(re.split("[-, ]+", text)), form).date()
 
 
 def _dates(first: str, middle: str, last: str) -> Iterator[date]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from afwfdb.core.errors import InputError
 from afwfdb.formats.content import Content
-from afwfdb.formats.episodes.moments import Moment
+from afwfdb.formats.episodes.moments import Moment, thousands_mark
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
 
@@ -18,7 +19,7 @@ EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".csv.gz", ".tsv.gz")
 _LABELS = {"AFIB": "AFIB", "AF": "AFIB", "AFL": "AFL", "N": "N", "UNK": "UNK"}
 _COLUMNS = ("start", "end", "label", "record", "fingerprint")
 _OF_BEATS = re.compile(r"\b(rri?|ibi|nni?|intervals?|hr|bpm|hrv|value|steps)\b")
-_MOST_ROWS, _LEADING_LINES = 2_000_000, 4
+_MOST_ROWS, _LEADING_LINES = 2_000_000, 8
 _SECONDS = re.compile(r"[ _]?[(\[]?\b(s|sec|seconds)[)\]]?$|_(s|sec|seconds|time)$| time$")
 
 
@@ -42,7 +43,7 @@ class _Heading:
 
 
 def _heading(lines: Sequence[str]) -> _Heading | None:
-    """The first line that names a start and an end. Excel may put ``sep=;`` above it."""
+    """The first line that names a start and an end. A title, or Excel's ``sep=;``, may be above."""
     for number, line in enumerate(lines[:_LEADING_LINES], 1):
         for separator in ",;\t|":
             cells = line[:2000].lower().split(separator)
@@ -54,10 +55,7 @@ def _heading(lines: Sequence[str]) -> _Heading | None:
 
 def matches(opened: Opened) -> bool:
     """Whether text has a start and an end, and no column of beats or of measurements."""
-    first = next(opened.lines(), "")  # a live pipe of numbers must not be waited for
-    if "start" not in first.lower() and not first.lower().startswith(("sep=", '"sep=')):
-        return False
-    heading = _heading([first]) or _heading(list(islice(opened.lines(), 2)))
+    heading = _heading(list(islice(opened.lines(), _LEADING_LINES)))
     if heading is None or _OF_BEATS.search(" ".join(heading.names).replace("_", " ")):
         return False
     return "label" in heading.names or set(heading.names) <= {*_COLUMNS, "duration", ""}
@@ -99,7 +97,10 @@ def rows_of(opened: Opened) -> list[Row]:
         raise InputError(f"{opened.name}, line {heading.line + reader.line_num}: {error}") from None
     filled = [(line, cells) for line, cells in numbered if "".join(cells).strip()]
     _refuse_other_labels(opened.name, heading, [cells for _, cells in filled])
-    return [_row(opened.name, heading, line, cells) for line, cells in filled]
+    places = [heading.names.index(name) for name in ("start", "end")]
+    times = [cells[place] for _, cells in filled for place in places if place < len(cells)]
+    mark = thousands_mark(times, heading.separator, opened.name)
+    return [_row(opened.name, heading, line, cells, mark) for line, cells in filled]
 
 
 def _refuse_other_labels(name: str, heading: _Heading, rows: Sequence[list[str]]) -> None:
@@ -110,7 +111,7 @@ def _refuse_other_labels(name: str, heading: _Heading, rows: Sequence[list[str]]
             raise InputError(f"{name}: column {column!r} seems to hold the labels; name it label")
 
 
-def _row(name: str, heading: _Heading, line: int, cells: list[str]) -> Row:
+def _row(name: str, heading: _Heading, line: int, cells: list[str], mark: str) -> Row:
     where = f"{name}, line {line}"
     if "".join(cells[len(heading.names) :]).strip():
         raise InputError(f"{where} has more cells than the heading; are there decimal commas?")
@@ -118,13 +119,13 @@ def _row(name: str, heading: _Heading, line: int, cells: list[str]) -> Row:
     label = by_name.get("label", "" if "label" in heading.names else "AF")
     if (known := _LABELS.get(label.lstrip("(").upper())) is None:
         raise InputError(f"{where}: {label[:40]!r} is no label; write AFIB, AF, AFL, N or UNK")
-    start, end = (_moment(by_name.get(column, ""), where) for column in ("start", "end"))
-    record = by_name.get("record", "").removeprefix("'")
+    start, end = (_moment(by_name.get(column, ""), mark, where) for column in ("start", "end"))
+    record = unicodedata.normalize("NFC", by_name.get("record", "").removeprefix("'"))
     return Row(line, start, end, known, record, by_name.get("fingerprint", ""))
 
 
-def _moment(cell: str, where: str) -> Moment:
-    if (moment := Moment.parse(cell[:80])) is None:
+def _moment(cell: str, mark: str, where: str) -> Moment:
+    if (moment := Moment.parse(cell[:80], mark)) is None:
         raise InputError(
             f"{where}: {cell[:40]!r} is no time; write seconds, 1:02:03.5, s1000, [14:30:00] or "
             "2026-01-31 14:30:00"
