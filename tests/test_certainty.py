@@ -115,3 +115,10 @@ def test_leads_that_disagree():
     sinus, af = (drawn(irregular(30), label) for label in ("N", "AFIB"))
     assert "leads_disagree" in afwfdb.report([sinus, af], FS).doubts
     assert afwfdb.report([af, -af], FS).doubts == []
+
+
+def test_an_episode_that_a_person_rejects_leaves_no_doubt_around_it():
+    rr = np.concatenate([np.full(400, 0.9), irregular(300), np.full(400, 0.9)])
+    (episode,) = afwfdb.report(rr).figures.episodes
+    cleared = afwfdb.report(rr, review=[(episode.onset_seconds, episode.end_seconds, "N")])
+    assert (cleared.finding, cleared.doubts) == ("no_af", [])

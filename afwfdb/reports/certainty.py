@@ -109,18 +109,18 @@ class Assessment:
         """The stretches outside the episodes in which AF or flutter may have been missed."""
         report, bars, decisions = self.report, self.bars, self.report.decisions
         assert decisions is not None
-        score = np.where(report.inside(report.episodes), 0, np.nan_to_num(decisions.score))
+        settled, score = report.episodes.either(report.reviewed), np.nan_to_num(decisions.score)
+        is_open = ~report.inside(settled)
         highest = bars.strip_score if self._is_strip else bars.stretch_score
         found: list[tuple[Doubt, Spans]] = [
             ("fast_regular", self._fast_regular),
             (
                 "near_threshold",
-                self._dense(score, highest),
+                self._dense(score * is_open, highest),
             ),
-            ("ectopy", self._dense(self._ectopic, bars.ectopic)),
-            ("pacing", self._dense(self._paced, bars.paced)),
+            ("ectopy", self._dense(self._ectopic & is_open, bars.ectopic)),
+            ("pacing", self._dense(self._paced & is_open, bars.paced)),
         ]
-        settled = report.episodes.either(report.reviewed)
         shortest = min(bars.shortest, self._judged / report.fs / 2)
         least = max(shortest, report.origin.min_duration) * report.fs
         rests = [(doubt, spans.without(settled)) for doubt, spans in found]
