@@ -9,7 +9,9 @@ from afwfdb.detectors.afd import Afd, Med, Sd
 from eval import fit_afd
 from eval.lab import Lab, scores
 from eval.reproduce import comparison, ghodrati
-from tests.helpers import ROOT
+from tests.helpers import IS_THOROUGH, ROOT
+
+thorough = pytest.mark.skipif(not IS_THOROUGH, reason="it takes long; set CI=true")
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +42,7 @@ def test_petrenas_on_afdb(lab):
     assert (gross["se"], gross["sp"]) == pytest.approx((97.0, 98.3), abs=0.4)
 
 
+@thorough
 def test_lians_auc(lab):
     command = scores("-m rdr", "afdb", "mitdb", "nsrdb", "nsr2db")
     assert lab.json(f"{command} | afroc --by window --summary")["auc"] == pytest.approx(
@@ -53,6 +56,7 @@ def test_linkers_auc(lab):
     assert found["auc"] == pytest.approx(0.9966, abs=0.001)
 
 
+@thorough
 def test_linkers_constants_are_the_fitted_ones(physionet):
     assert list(fit_afd.fit().values()) == [Afd(), Sd(), Med()]
 
@@ -67,6 +71,7 @@ def assert_stands_in(page, text):
         assert float(new) == pytest.approx(float(old), abs=1.01 * 10 ** -len(old.partition(".")[2]))
 
 
+@thorough
 def test_the_documented_figures_hold(lab, physionet):
     results = comparison.Comparison(lab)
     assert_stands_in("docs/results.md", ghodrati.section(lab))

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from afwfdb.core.errors import InputError
 from afwfdb.formats.wfdb import convert, mit, rhythmstream
 from afwfdb.inputs.record import Record
-from tests.helpers import rhythm_of, series_of
+from tests.helpers import IS_THOROUGH, rhythm_of, series_of
 
 N, PLUS, SKIP, NUM, SUB, CHN, AUX = (code << 10 for code in (1, 28, 59, 60, 61, 62, 63))
 
@@ -137,7 +137,7 @@ def test_every_conformance_listing(shared):
 def test_agrees_with_wfdb_on_every_file(physionet, db, part):
     files = sorted(p for p in (physionet / db).iterdir() if p.suffix not in ("", ".hea", ".dat"))
     assert files
-    for file in files[part::3]:
+    for file in files[part :: 3 if IS_THOROUGH else 40]:
         ours = mit.decode(file.read_bytes(), file.name)
         base, annotator = str(file.with_suffix("")), file.suffix[1:]
         theirs = wfdb.rdann(base, annotator, return_label_elements=["label_store"])

@@ -2,7 +2,7 @@
 
 All the arithmetic is on integers held in float32, with sums that `Layer.is_exact` bounds below
 2**24. They are exact in any order, so the output does not depend on the BLAS library, its number
-of threads, or where a chunk starts.
+of threads, or where a chunk starts. ONNX Runtime is hardly faster on networks of this size.
 """
 
 from collections.abc import Sequence
