@@ -29,7 +29,7 @@ Options:
   --patient PATTERN            what this regular expression finds in a record's
                                name is its patient (the whole name)
   --steps N                    how long to train (net: 30000; to adapt, 2000;
-                               with teachers, 12000; others: man aftrain)
+                               with teachers, 36000; others: man aftrain)
   --seed N                     of the weights and the examples [default: 0]
   -h, --help                   print this text
   --version                    print the version

@@ -20,7 +20,7 @@ from afwfdb.training.net.fitting import fit
 from afwfdb.training.net.teachers import blind_to, read_teachers, records_of
 from afwfdb.training.overlap import overlaps
 
-STEPS, ADAPTING_STEPS, DISTILLING_STEPS = 30_000, 2000, 12_000
+STEPS, ADAPTING_STEPS, DISTILLING_STEPS = 30_000, 2000, 36_000
 # Chosen on held-out patients (docs/model.md).
 RULE = Episodes(shortest=2.0, episode_evidence=8.0, episode_span=32, gap_evidence=70.0, gap_span=64)
 VENTRICULAR_RUN = 8  # beats; in AF, shorter runs of wide beats are often conducted ones
