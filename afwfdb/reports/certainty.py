@@ -37,6 +37,8 @@ class Bars:
     ----------
     af_score, strip_af_score
         The least mean score of an episode, in a long recording and in a strip.
+    core_score
+        Beats with this score make an episode sure whatever its mean, if they add up to `shortest`.
     strip_score, stretch_score
         With no episode: the most for the mean score of a strip, and of `_WINDOW` intervals.
     shortest
@@ -56,6 +58,7 @@ class Bars:
 
     af_score: float = 0.9
     strip_af_score: float = 0.95
+    core_score: float = 0.98
     strip_score: float = 0.02
     stretch_score: float = 0.3
     shortest: float = 30
@@ -107,16 +110,15 @@ class Assessment:
     @cached_property
     def looks(self) -> Sequence[tuple[Doubt, Spans]]:
         """The stretches outside the episodes in which AF or flutter may have been missed."""
-        report, bars, decisions = self.report, self.bars, self.report.decisions
-        assert decisions is not None
-        settled, score = report.episodes.either(report.reviewed), np.nan_to_num(decisions.score)
+        report, bars = self.report, self.bars
+        settled = report.episodes.either(report.reviewed)
         is_open = ~report.inside(settled)
         highest = bars.strip_score if self._is_strip else bars.stretch_score
         found: list[tuple[Doubt, Spans]] = [
             ("fast_regular", self._fast_regular),
             (
                 "near_threshold",
-                self._dense(score * is_open, highest),
+                self._dense(self._score * is_open, highest),
             ),
             ("ectopy", self._dense(self._ectopic & is_open, bars.ectopic)),
             ("pacing", self._dense(self._paced & is_open, bars.paced)),
@@ -151,7 +153,11 @@ class Assessment:
         report, bars = self.report, self.bars
         first, stop = report.rows(spans)
         least = bars.strip_af_score if self._is_strip else bars.af_score
-        yield "near_threshold", ~(ratio(*score_sums(report, spans)) >= least)
+        is_sure = ratio(*score_sums(report, spans)) >= least
+        if not self._is_strip:
+            core = (self._score >= bars.core_score) * report.series.seconds
+            is_sure |= sums(core, first, stop) >= bars.shortest
+        yield "near_threshold", ~is_sure
         yield "brief", spans.length < min(bars.shortest * report.fs, 0.75 * self._judged)
         yield "fast_regular", self._fast_regular.overlap(spans) > spans.length / 2
         yield "ectopy", sums(self._ectopic, first, stop) > bars.ectopic * (stop - first)
@@ -189,6 +195,12 @@ class Assessment:
             part = self.report.series[first[row] : stop[row]]
             disputed[row] = quality.leads_disagree(self._leads, part)
         return disputed
+
+    @cached_property
+    def _score(self) -> Floats:
+        """That of each interval, or 0."""
+        assert self.report.decisions is not None
+        return np.asarray(np.nan_to_num(self.report.decisions.score))
 
     @property
     def _is_strip(self) -> bool:
