@@ -37,8 +37,9 @@ class Bars:
     ----------
     af_score, strip_af_score
         The least mean score of an episode, in a long recording and in a strip.
-    core_score
-        Beats with this score make an episode sure whatever its mean, if they add up to `shortest`.
+    core_score, core_share
+        Beats with this score make an episode sure whatever its mean, if they add up to `shortest`
+        and to this share of it.
     strip_score, stretch_score
         With no episode: the most for the mean score of a strip, and of `_WINDOW` intervals.
     shortest
@@ -59,6 +60,7 @@ class Bars:
     af_score: float = 0.9
     strip_af_score: float = 0.95
     core_score: float = 0.98
+    core_share: float = 0.15
     strip_score: float = 0.02
     stretch_score: float = 0.3
     shortest: float = 30
@@ -156,7 +158,8 @@ class Assessment:
         is_sure = ratio(*score_sums(report, spans)) >= least
         if not self._is_strip:
             core = (self._score >= bars.core_score) * report.series.seconds
-            is_sure |= sums(core, first, stop) >= bars.shortest
+            needed = np.maximum(bars.shortest, bars.core_share * spans.length / report.fs)
+            is_sure |= sums(core, first, stop) >= needed
         yield "near_threshold", ~is_sure
         yield "brief", spans.length < min(bars.shortest * report.fs, 0.75 * self._judged)
         yield "fast_regular", self._fast_regular.overlap(spans) > spans.length / 2
