@@ -77,21 +77,9 @@ def _by_commands(lab: Lab, folders: Mapping[str, Path]) -> dict[str, str]:
         rows.append([f"mitdb by beat, {words}", *figures])
     return {
         "headline": table(["Se / Sp / F1", "`net`", "`ecg`"], rows),
-        "classes": _classes(hand),
         "rhythms": _rhythms(holter["found"]),
         "onsets": ecg_onsets.block(lab, f"{folders['mitdb']}/RECORDS", "found", "first"),
     }
-
-
-def _classes(scores: Sequence[Any]) -> str:
-    rows = []
-    for label, name in {"A": "AF", "N": "Normal", "O": "Other", "~": "Noisy"}.items():
-        both = [gross["rhythms"][label] for gross in scores]
-        count = sum(both[0][key] for key in ("tp", "fn", "fp", "tn"))
-        cells = [_share(c, *keys) for keys in (("tp", "fp"), ("undecided",)) for c in both]
-        rows.append([name, count, *cells])
-    heading = ["cinc2017", "Strips", "% AF, `net`", "`ecg`", "% not judged, `net`", "`ecg`"]
-    return table(heading, rows)
 
 
 def _rhythms(scores: Sequence[Any]) -> str:

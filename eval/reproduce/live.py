@@ -25,6 +25,7 @@ def _live(recording: Recording) -> RRSeries:
 
 _WAYS: dict[str, Callable[[Recording], afwfdb.Decisions]] = {
     "Live, `--delay 32`": lambda recording: afwfdb.detect(_live(recording), delay=_DELAY),
+    "Beats of the whole file, `--delay 32`": lambda one: afwfdb.detect(one.intervals, delay=_DELAY),
     "Whole file, `-m net`": lambda recording: afwfdb.detect(recording, "net"),
     "Whole file, `ecg`": afwfdb.detect,
 }

@@ -90,9 +90,11 @@ def _noise() -> str:
     for name in _records("nstdb"):
         leads = [open_leads(Record(name), signal)[0] for signal in "01"]
         rows.append(_noise_row(f"nstdb `{name.rpartition('/')[2]}`", leads))
-    for kind in noises.KINDS:
-        samples = (noises.unseen(kind, seed, _NOISE_SECONDS) for seed in range(_NOISE_SAMPLES))
-        rows.append(_noise_row(kind, [Signal.of(part, noises.FS) for part in samples]))
+    seeds = range(_NOISE_SAMPLES)
+    invented = (
+        noises.unseen(kind, seed, _NOISE_SECONDS) for kind in noises.KINDS for seed in seeds
+    )
+    rows.append(_noise_row("; ".join(noises.KINDS), [Signal.of(x, noises.FS) for x in invented]))
     return table(["Noise", "Minutes", "% taken for intervals", "Seconds of AF by `net`"], rows)
 
 

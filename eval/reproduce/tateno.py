@@ -86,28 +86,18 @@ def _table_1(lab: Lab) -> str:
     )
 
 
-def _sizes(lab: Lab) -> str:
+def _by_class(lab: Lab, gross: dict[str, Any]) -> str:
     lines = lab.run("afmktmpl -R afdb/RECORDS -a qrs --rhythm atr --list").splitlines()[1:]
-    rows = [
-        [cells[0], size, cells[1], *cells[3:]]
-        for cells, size in zip(map(str.split, lines), SIZES + SIZES_SLOW, strict=True)
-    ]
-    return table(
-        ["Mean RR (ms)", "Size, paper", "Ours", "CV of RR (0.24)", "CV of ΔRR (0.34)"], rows
-    )
-
-
-def _figure_7(gross: dict[str, Any]) -> str:
     rows = []
-    for name in sorted(
-        gross["rates"], key=lambda name: (name[0] != "<", len(name) + 9 * (name[0] == ">"), name)
-    ):
-        tp, tn, fn, fp = (gross["rates"][name][key] for key in COUNTS)
+    for cells, size in zip(map(str.split, lines), SIZES + SIZES_SLOW, strict=True):
+        tp, tn, fn, fp = (gross["rates"][cells[0]][key] for key in COUNTS)
         se, sp = (
-            100 * part / whole if whole else None for part, whole in ((tp, tp + fn), (tn, tn + fp))
+            f"{100 * tp / (tp + fn):.1f} of {tp + fn}",
+            f"{100 * tn / (tn + fp):.1f} of {tn + fp}",
         )
-        rows.append([name, tp + fn, percent(se), tn + fp, percent(sp)])
-    return table(["Mean RR (ms)", "AF beats", "Se", "Other beats", "Sp"], rows)
+        rows.append([cells[0], size, cells[1], *cells[3:], se, sp])
+    heading = ["Mean RR (ms)", "Size, paper", "Ours", "CV of RR (0.24)", "CV of ΔRR (0.34)"]
+    return table([*heading, "Se, of so many beats", "Sp"], rows)
 
 
 def _figure_8(lab: Lab) -> str:
@@ -193,9 +183,12 @@ def section(lab: Lab) -> str:
 The released database labels more beats as AF than the paper counts, so its labels have evidently
 changed since. We count intervals: one less than the beats of each record.
 
-### Templates (Figures 3 and 5)
+### Figures 3, 5 and 7: the templates, and `-m ks` on afdb, by mean RR
 
-{_sizes(lab)}
+The paper's text says that Se and Sp both exceed 90 from 550 ms up, and that Sp is under 80 at 450
+and 500 ms. It does not print the values.
+
+{_by_class(lab, trials["-m ks"]["gross"])}
 
 ### Table 2, and the thresholds in the text
 
@@ -206,13 +199,6 @@ By beat on afdb. As in the paper, **the templates were built on these same recor
 With each record left out of its own templates, which the paper does not try, `-m ks` gives
 **{_left_out(lab, records)}**. Most of the loss is in one record, 07859, of which it then finds
 only half.
-
-### Figure 7: by mean RR
-
-`-m ks` on afdb. The paper's text says that both exceed 90 from 550 ms up, and that Sp is under 80
-at 450 and 500 ms. It does not print the values.
-
-{_figure_7(trials["-m ks"]["gross"])}
 
 ### Figure 8: by window
 
