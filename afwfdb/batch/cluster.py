@@ -2,6 +2,7 @@
 
 import logging
 import os
+import pickle
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -48,9 +49,10 @@ def run_on_cluster(
         if not threads:
             note(f"waiting for the first worker to join {scheduler}")
         here = os.getcwd(), os.environ.get("WFDB", ""), dict(logins.known())
+        held = client.submit(pickle.loads, pickle.dumps(task), pure=False)  # models travel once
 
         def submit(record: str) -> Any:
-            return client.submit(_remotely, task, record, *here, pure=False)
+            return client.submit(_remotely, held, record, *here, pure=False)
 
         pending: _Pending = deque()
         for record in records:

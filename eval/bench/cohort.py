@@ -1,6 +1,7 @@
 """How afreport scales, for docs/batches.md: ``python -m eval.bench.cohort FOLDER``."""
 
 import os
+import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,12 @@ from eval.bench.timing import Bench, Job, judged, verdict
 from eval.lab import Lab, fill
 
 _FEW, _MANY, _KINDS = 2000, 20_000, 20  # ECGs of ten seconds, and how many of them differ
+_CLUSTER = """import sys, distributed
+settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+with distributed.LocalCluster(host="127.0.0.1", **settings) as cluster:
+    print(cluster.scheduler_address, flush=True)
+    sys.stdin.read()
+"""
 
 
 def _simulate(lab: Lab) -> None:
@@ -25,12 +32,14 @@ def _simulate(lab: Lab) -> None:
 
 @contextmanager
 def _cluster() -> Iterator[str]:
-    """The address of two workers on this machine."""
-    from distributed import LocalCluster
+    """The address of two workers on this machine.
 
-    settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **settings) as cluster:
-        yield cluster.scheduler_address
+    They have a process of their own, since a command's peak memory starts at that of its parent.
+    """
+    command, pipe = [sys.executable, "-c", _CLUSTER], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as cluster:
+        assert cluster.stdout is not None
+        yield cluster.stdout.readline().strip()
 
 
 def _row(bench: Bench, name: str, options: str) -> list[str]:
