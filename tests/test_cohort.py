@@ -116,3 +116,8 @@ def test_a_journal_of_version_1_opens():
 @pytest.mark.parametrize("line", ["afreport in", "afdetect in", "afreport - -o x.tsv"])
 def test_resume_needs_files(sh, line):
     sh.refuses(f"{line} --resume", 1, "--resume")
+
+
+def test_an_output_in_the_folder_is_no_input(sh):
+    line = "afreport in --summary -o in/all.tsv --resume; cat in/all.tsv"
+    assert sh(line) == sh(line) and "4 of 4" in sh.err

@@ -55,9 +55,11 @@ Any input:
   --version                    print the version
 """
 
+import os
 from dataclasses import replace
 
 from afwfdb import __version__
+from afwfdb.batch.journal import beside
 from afwfdb.cli import options, reading
 from afwfdb.cli.cohort import Cohort
 from afwfdb.cli.detecting import detection_from
@@ -66,6 +68,7 @@ from afwfdb.cli.piped import piped
 from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
+from afwfdb.formats.files import same_file
 from afwfdb.formats.peekable import Opened
 from afwfdb.inputs.episodes import EpisodeTable
 from afwfdb.inputs.namesakes import refuse_shared
@@ -122,6 +125,14 @@ def _with_tables(inputs: Inputs, named: Named, args: Arguments) -> Inputs:
     return replace(inputs, review=review, is_alone=len(named.names) == 1)
 
 
+def _without_own_output(named: Named, target: str, args: Arguments) -> Named:
+    """What an earlier run wrote into a folder of recordings is no recording."""
+    if not os.path.exists(beside(target)):
+        return named
+    kept = [name for name in named.names if name in args["FILE"] or not same_file(name, target)]
+    return replace(named, names=kept or named.names)
+
+
 def run(args: Arguments, shell: Shell) -> None:
     """Do what the arguments say."""
     kind, target = output_of(args)
@@ -135,6 +146,8 @@ def run(args: Arguments, shell: Shell) -> None:
         named = Named([stream[0]], inputs.source, on_path=False, is_batch=False)
     else:
         named = Named.by(args | {"--annotator": None})
+    if args["--resume"]:
+        named = _without_own_output(named, target, args)
     labels = args["--annotator"]
     if labels and not EpisodeTable.find(labels):
         refuse_shared(named.names, [labels])
