@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from afwfdb.analysis.detection import Detection
 from afwfdb.analysis.episodes import rhythm_changes, to_rhythm, with_unread_end
 from afwfdb.analysis.output import write_annotations
-from afwfdb.analysis.review import Review, laid_over, overruled
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
 from afwfdb.core.series import RRSeries
@@ -18,6 +18,9 @@ from afwfdb.formats.wfdb import convert, rhythmstream
 from afwfdb.inputs.path import output_name
 from afwfdb.inputs.recording import Recording, collect
 from afwfdb.inputs.span import Span
+
+if TYPE_CHECKING:  # a command that has no review starts sooner without it
+    from afwfdb.analysis.review import Review
 
 
 def _beats(pieces: Iterable[Decisions], are_found: bool) -> RRSeries:
@@ -42,7 +45,7 @@ class Pipeline:
     folder: str = "."
     beats: bool = False
     inputs: tuple[str, ...] = ()
-    review: Review | None = None
+    review: "Review | None" = None
     span: Span = field(default_factory=Span)
 
     def process(self, recording: Recording, written: set[str] | None = None) -> Iterator[bytes]:
@@ -55,6 +58,8 @@ class Pipeline:
         decisions: Iterable[Decisions] = chain([opening], decided)
         reviewed = None
         if self.review is not None:
+            from afwfdb.analysis.review import laid_over, overruled
+
             whole = Decisions.join(collect(decisions, first.record))
             said = self.review.marks_of(recording, whole.series, self.span)
             reviewed, decisions = laid_over(to_rhythm([whole]), said), [overruled(whole, said)]

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from afwfdb.analysis.review import Review
 from afwfdb.cli import options
 from afwfdb.cli.arguments import Arguments
 from afwfdb.cli.shell import Shell
@@ -13,10 +12,12 @@ from afwfdb.core.failures import survived
 from afwfdb.core.series import RRSeries
 from afwfdb.formats.peekable import Opened
 from afwfdb.inputs import names
-from afwfdb.inputs.episodes import EpisodeTable
 from afwfdb.inputs.reader import recordings
 from afwfdb.inputs.recording import Recording
 from afwfdb.inputs.source import Source
+
+if TYPE_CHECKING:  # a command that has no review starts sooner without it
+    from afwfdb.analysis.review import Review
 
 T = TypeVar("T")
 _READ_SIGNALS = ("ecg", "finder")  # the methods that read a signal beside the beats of a file
@@ -81,8 +82,11 @@ class Named:
             names.record_of(name, self.on_path, self.source.is_annotated) for name in self.names
         ]
 
-    def review(self, name: str) -> Review:
+    def review(self, name: str) -> "Review":
         """The episode table of --review, which must be for these recordings."""
+        from afwfdb.analysis.review import Review
+        from afwfdb.inputs.episodes import EpisodeTable
+
         table = EpisodeTable.find(name) or EpisodeTable.of(Opened.file(name))
         if len(self.names) > 1:
             table.check_batch(self.records())
