@@ -7,9 +7,12 @@ import pytest
 from hypothesis import settings
 
 from tests import warm
-from tests.helpers import COMMANDS, ROOT, Commands
+from tests.helpers import COMMANDS, IS_THOROUGH, ROOT, Commands
 
-settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+EXAMPLES = 60 if IS_THOROUGH else 25
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=EXAMPLES
+)
 settings.load_profile("seeded")
 
 

@@ -22,7 +22,7 @@ from afwfdb.formats.wfdb import convert, mit
 from tests.warm import NEEDS_LAUNCH
 
 ROOT = Path(__file__).resolve().parent.parent
-IS_THOROUGH = bool(os.environ.get("CI"))  # else the longest checks on real data are cut short
+IS_THOROUGH = bool(os.environ.get("CI"))  # else the longest checks are cut short
 COMMANDS = sorted(path.name for path in (ROOT / "bin").iterdir() if path.is_file())
 COMMANDS.remove("afwfdb")  # which only lists the others
 _FLAGS = "headless disable-gpu disable-quic no-first-run disable-background-networking"

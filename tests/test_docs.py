@@ -11,7 +11,7 @@ import pytest
 
 import afwfdb
 from afwfdb import detectors
-from tests.helpers import COMMANDS, ROOT
+from tests.helpers import COMMANDS, IS_THOROUGH, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 OPTION = r"(?<![\w-])--?[A-Za-z][\w-]*"
@@ -102,7 +102,7 @@ def test_readme_example(sh):
     assert float(sh(python, *examples(ROOT / "README.md", "python"))) > 98
 
 
-@pytest.mark.parametrize("record", ["", "sim"])
+@pytest.mark.parametrize("record", ["", "sim"] if IS_THOROUGH else [""])
 def test_demo(sh, sim, record):
     text = sh(f"PYTHONPATH={ROOT} {sys.executable} -m eval.demo work {record}")
     assert ("SIMULATED" in text) == (not record)
