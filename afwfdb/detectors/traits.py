@@ -10,7 +10,7 @@ from afwfdb.networks.forward import Planes, outputs
 from afwfdb.networks.layers import CEILING, UNIT
 
 MARGIN = atria.NEAR + 1  # beats on each side that can change the traits of one
-_TILE, _FRAMES = 600, 2048  # beats, and frames, at a time, to stay in the processor's cache
+_TILE, _FRAMES = 2500, 8192  # beats, and frames, at a time, to stay in the processor's cache
 
 
 def of_lead(members: tuple[Member, ...], slopes: Singles, seconds: Floats) -> Planes:

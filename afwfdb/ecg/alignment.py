@@ -17,25 +17,26 @@ REACH = (_FARTHEST + _HALF_WIDTH + 2 * _SHIFT) // FRAME + 1  # in frames
 
 
 def _best(likeness: Floats) -> tuple[Floats, Floats]:
-    """For each row, the shift of its peak, finer than a point, and its height."""
-    rows, column = np.arange(len(likeness)), likeness[:, 1:-1].argmax(1) + 1
-    before, peak, after = (likeness[rows, column + side] for side in (-1, 0, 1))
+    """From shifts × beats: the shift of each beat's peak, finer than a point, and its height."""
+    beats, row = np.arange(likeness.shape[1]), likeness[1:-1].argmax(0) + 1
+    before, peak, after = (likeness[row + side, beats] for side in (-1, 0, 1))
     fine = (before - after) / np.minimum(before - 2 * peak + after, -1e-9) / 2
-    return column - _SHIFT + fine.clip(-0.5, 0.5), peak
+    return row - _SHIFT + fine.clip(-0.5, 0.5), peak
 
 
 def aligned(waves: Waves, points: Floats) -> Floats:
     """Each point, moved to the mean of the places that it and its like neighbours mark."""
     nearest, side = np.rint(points).astype(np.int64), _HALF_WIDTH + _SHIFT
-    wide = waves.level.take(nearest[:, None] + np.arange(-side, side + 1), mode="clip")
-    wide = (wide / np.abs(wide).max(1, keepdims=True, initial=1e-300)).astype(np.float32)
-    slid, squares = (sliding_window_view(a, len(_TAPER), axis=1) for a in (wide, wide**2))
-    sizes = np.sqrt(np.einsum("bsp,p->bs", squares, _TAPER)) + 1e-9
-    shapes = slid[:, _SHIFT] * _TAPER / sizes[:, _SHIFT, None]
+    wide = waves.level.take(nearest + np.arange(-side, side + 1)[:, None], mode="clip")
+    wide = (wide / np.abs(wide).max(0, initial=1e-300)).astype(np.float32)
+    # Shifts × beats × points.
+    slid, squares = (sliding_window_view(a, len(_TAPER), axis=0) for a in (wide, wide**2))
+    sizes = np.sqrt(np.einsum("sbp,p->sb", squares, _TAPER)) + 1e-9
+    shapes = slid[_SHIFT] * _TAPER / sizes[_SHIFT, :, None]
     sums, votes = np.zeros(len(points)), np.ones(len(points))
     for step in range(1, _NEIGHBOURS + 1):
         early, late = slice(None, -step), slice(step, None)
-        shift, peak = _best(np.einsum("bsp,bp->bs", slid[late], shapes[early]) / sizes[late])
+        shift, peak = _best(np.einsum("sbp,bp->sb", slid[:, late], shapes[early]) / sizes[:, late])
         counts = (peak >= _ALIKE) & (points[late] - points[early] < _FARTHEST)
         lag = (shift + (points - nearest)[early] - (points - nearest)[late]) * counts
         sums[late] += lag

@@ -19,7 +19,7 @@ from afwfdb.formats.native.finder import BEAT, NOISY, OUTPUTS, UNREADABLE, Finde
 from afwfdb.networks.forward import outputs
 from afwfdb.networks.layers import UNIT, reach
 
-_TILE, _WAVE = 3200, 3  # frames: worked on at a time, and on each side of a wave
+_TILE, _WAVE = 12_000, 3  # frames: worked on at a time, and on each side of a wave
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,9 +55,11 @@ def outline(slope: Floats, points: Floats) -> Singles:
     """`POINTS` × beats, in the lead's own unit."""
     fine = np.rint(points * _SHIFTS) / _SHIFTS
     around, share = windows(slope, np.floor(fine), _BEFORE, _WIDTH + 1), fine % 1
-    early, late = (_matrix().T @ part.T for part in (around[:, :-1], around[:, 1:]))
-    between: Singles = (early + (late - early) * share).clip(-_RANGE[1], _RANGE[1]).astype("f4")
-    return between
+    between = np.diff(around)
+    between *= share[:, None]
+    between += around[:, :-1]
+    found: Singles = (_matrix().T @ between.T).clip(-_RANGE[1], _RANGE[1]).astype("f4")
+    return found
 
 
 def _distances(difference: Planes) -> Planes:

@@ -31,14 +31,15 @@ def centred(waves: Waves, points: Floats) -> Floats:
     """
     offsets = np.arange(-_HALF_WIDTH - 4, _HALF_WIDTH + 5)
     nearest = np.rint(points).astype(np.int64)
-    index = (nearest[:, None] + offsets).clip(0, len(waves.slope) - 1)
-    slope, level = waves.slope[index], waves.level[index]
+    index = nearest[:, None] + offsets
+    slope, level = waves.slope.take(index, mode="clip"), waves.level.take(index, mode="clip")
     size = (np.abs(slope) + np.abs(level)).max(1, keepdims=True, initial=1e-300)
     energy = (slope / size) ** 2 + (0.6 * level / size) ** 2
-    shift = points - nearest
+    shift, places = points - nearest, offsets.astype(np.float64)
     for _ in range(3):
-        weight = energy * np.maximum(1 - ((offsets - shift[:, None]) / _HALF_WIDTH) ** 2, 0) ** 2
-        shift = (weight * offsets).sum(1) / (weight.sum(1) + 1e-300)
+        weight = (_HALF_WIDTH**2 - (places - shift[:, None]) ** 2).clip(0, np.inf) ** 2
+        weight *= energy
+        shift = np.einsum("bp,p->b", weight, places) / (np.einsum("bp->b", weight) + 1e-300)
     moved: Floats = nearest + shift
     return moved
 

@@ -19,13 +19,14 @@ REACH = (_SIDE + 8) * BLOCK_FRAMES
 
 def _relative(values: Floats, points: Floats) -> Floats:
     """The size of each beat, over that of the largest three in a row on its weaker side."""
-    index = np.rint(points).astype(np.int64)[:, None] + np.arange(-_HALF_WIDTH, _HALF_WIDTH + 1)
-    sizes = np.abs(values.take(index, mode="clip")).max(1)
-    steady = sliding_window_view(sizes, 3).min(1) * (points[2:] - points[:-2] < 6 * BLOCK)
+    index = np.rint(points).astype(np.int64) + np.arange(-_HALF_WIDTH, _HALF_WIDTH + 1)[:, None]
+    sizes = np.abs(values.take(index, mode="clip")).max(0)
+    steady = np.min([sizes[:-2], sizes[1:-1], sizes[2:]], axis=0)
+    steady *= points[2:] - points[:-2] < 6 * BLOCK
     blocks = (points // BLOCK).astype(np.int64).clip(0, len(values) // BLOCK - 1)
     largest = np.zeros(len(values) // BLOCK + 2 * _SIDE)
     np.maximum.at(largest, blocks[1:-1] + _SIDE, steady)
-    sides = sliding_window_view(largest, _SIDE + 1).max(1)
+    sides = sliding_window_view(largest, len(largest) - _SIDE).max(0)  # of each `_SIDE` + 1
     usual = np.minimum(sides[blocks], sides[blocks + _SIDE])
     ratios: Floats = np.divide(sizes, usual, out=np.ones(len(sizes)), where=usual > 0)
     return ratios

@@ -6,7 +6,7 @@ Filters are matrix products over rows of samples: quicker than importing scipy, 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -171,7 +171,8 @@ class Waves:
         """For each block, the steepest slope of a usual beat nearby; infinite if it is flat."""
         own = _blocks(np.abs(self.slope)).max(-1)
         # Fill in the time between beats, without letting an artefact spread over its neighbours.
-        peaks = _around(_around(own, _PEAK).max(-1), _PEAK, np.inf).min(-1) * (own > 0)
+        widened = reduce(np.maximum, np.moveaxis(_around(own, _PEAK), -1, 0))
+        peaks = reduce(np.minimum, np.moveaxis(_around(widened, _PEAK, np.inf), -1, 0)) * (own > 0)
         ranked = np.sort(_around(peaks, _SCALE), axis=-1)
         middle = 2 * _SCALE - np.count_nonzero(ranked, axis=-1, keepdims=True) // 2
         median = np.take_along_axis(ranked, middle, -1)[..., 0]

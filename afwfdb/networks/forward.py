@@ -53,7 +53,8 @@ def forward(layers: Sequence[Layer], planes: Planes) -> Planes:
         planes += layer.bias
         np.rint(planes, out=planes)
         if layer.kind == "up":
-            planes = np.repeat(planes, POOL, axis=-1) + finer.pop()
+            planes = np.stack([planes] * POOL, axis=-1).reshape(finer[-1].shape)  # each, repeated
+            planes += finer.pop()
         if layer.kind != "out":
             planes.clip(_FLOOR, _CEILING, out=planes)
     return planes
