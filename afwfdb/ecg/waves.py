@@ -15,6 +15,7 @@ from afwfdb.core.arrays import Bools, Floats
 from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import mask_of, runs
 from afwfdb.core.threads import one_thread
+from afwfdb.ecg import hum
 from afwfdb.networks.forward import Planes
 from afwfdb.networks.layers import CEILING, UNIT
 
@@ -103,6 +104,8 @@ def read_slope(signal: Signal, first: int, last: int) -> tuple[Floats, Bools]:
         samples = np.array(samples, dtype=np.float64)
         is_lost = _bridge(samples, is_lost, _BRIDGED * signal.fs)
     np.subtract(samples[1:], samples[:-1], out=steps, dtype=np.float64)
+    if hum.pitches(signal.fs):
+        steps -= hum.in_steps(signal, low, high)
     if has_gaps:
         steps[is_lost[1:] | is_lost[:-1]] = 0
     missing[low - start + 1 :][: len(samples)] = is_lost
