@@ -80,6 +80,7 @@ def test_every_way_to_hold_an_ecg(sh):
         ({"rr": RR}, {}, "no row or matrix"),
         (["a", "b"], {}, "real numbers"),
         ([[1, 2], [3]], {"fs": 250}, "real numbers"),
+        ([[1, 2], [3]], {}, "real numbers"),
         (np.ones((9, 9, 9)), {"fs": 250}, "not one lead"),
         (signals.wave(250), {"fs": "250"}, "fs must be"),
         (RR, {"treshold": 0.4}, "no parameter treshold"),

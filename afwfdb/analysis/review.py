@@ -33,12 +33,10 @@ class Review:
         self._seen.add(subject.name)
         if len(self._seen) > 1 and not self.table.records:  # one input has held several
             self.table.check_batch(list(self._seen))
-        if self.alone and self.table.rows and not rows:
-            if len(self.table.records) == 1:
-                raise self.table.refusal([subject.name])
-            note(f"{self.table.name} has no row for {subject.name}, which stays as it is")
-        elif self.alone:
-            self.table.note_others({row.record for row in rows})
+        if self.alone:
+            self.table.check_alone(subject.name, rows)
+            if self.table.rows and not rows:
+                note(f"{self.table.name} has no row for {subject.name}, which stays as it is")
         marks = self.table.marks(rows, subject)
         inner = marks.time[(marks.time > start) & (marks.time < stop)]
         times = np.concatenate([[start], inner, [stop]])

@@ -132,10 +132,8 @@ def _annotators_among(names: list[str | None], records: list[str], tests: list[s
     for table in filter(None, tables.values()):
         if len(records) > 1:
             table.check_batch(records)
-        elif len(table.records) == 1 and not table.rows_named(records[0]):
-            raise table.refusal(records)
         else:
-            table.note_others({row.record for row in table.rows_named(records[0])})
+            table.check_alone(records[0], table.rows_named(records[0]))
     return [test for test in tests if not tables.get(test)]
 
 

@@ -10,6 +10,9 @@ _MILLIVOLTS = {"mv": 1.0, "uv": 1e-3, "µv": 1e-3, "μv": 1e-3, "nv": 1e-6, "v":
 _MILLIVOLTS |= {"milliv": 1.0, "microv": 1e-3}
 _OTHER_UNIT = re.compile(r"mmhg|cmh2o|k?pa|%|bpm|ms|deg\w*|°\w*|m?g|l/\w+|[uµμ]s|ohms?")
 
+# Carts store eight leads. The others are so much of I and so much of II.
+FROM_I_AND_II = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
+
 _ECG = re.compile(r"e[ck]g|ele[ck]tro ?[ck]ardio|экг|心[电電]")
 _LEAD = re.compile(
     r"(lead|mod|ableitung)? ?"

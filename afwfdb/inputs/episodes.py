@@ -136,7 +136,7 @@ class EpisodeTable:
             )
         return rows
 
-    def refusal(self, records: Iterable[str]) -> InputError:
+    def _refusal(self, records: Iterable[str]) -> InputError:
         """The error for recordings of which none is in the table."""
         own, wanted = (_listed(list(names)) for names in (self.records, records))
         return InputError(f"{self.name} is for another recording: {own}, not {wanted}")
@@ -147,10 +147,17 @@ class EpisodeTable:
             raise InputError(f"{self.name} needs a column record to cover several recordings")
         used = {row.record for record in records for row in self.rows_named(record)}
         if self.rows and not used:
-            raise self.refusal(records)
-        self.note_others(used)
+            raise self._refusal(records)
+        self._note_others(used)
 
-    def note_others(self, used: Container[str]) -> None:
+    def check_alone(self, record: str, rows: Sequence[Row]) -> None:
+        """For the only recording and its rows: refuse a table of one other, or note the others."""
+        if rows:
+            self._note_others({row.record for row in rows})
+        elif len(self.records) == 1:
+            raise self._refusal([record])
+
+    def _note_others(self, used: Container[str]) -> None:
         """Say which records' rows were not used: one may be misspelt."""
         if unused := [name for name in self.records if name not in used]:
             note(f"{self.name}: left out the rows of {_listed(unused)}, not among the recordings")

@@ -102,7 +102,7 @@ def _intervals(held: Any, unit: str | None) -> RRSeries:
     """A row of numbers as intervals, unless it looks like anything else."""
     if unit not in (None, "s", "ms"):
         raise UsageError(f"the unit of intervals is s or ms, not {unit!r}; {_GIVE_FS}")
-    values = np.squeeze(_numbers(held)) if np.size(held) > 1 else _numbers(held).ravel()
+    values = np.atleast_1d(np.squeeze(_numbers(held)))
     if values.ndim != 1 or (unit is None and guard.is_sampled(values[:_CHECKED].astype(float))):
         raise UsageError(f"these values are not one row of RR intervals; {_GIVE_FS}")
     if not len(values):

@@ -108,12 +108,10 @@ class Record:
         fs = self.header.fs or self._given_fs or TEXT_FS
         subject = Subject(self.name, fs, self.header.clock, self._seconds() or math.inf)
         rows = table.rows_named(self.name)
+        if is_alone:
+            table.check_alone(self.name, rows)
         if table.rows and not rows:
-            if is_alone and len(table.records) == 1:
-                raise table.refusal([self.name])
             note(f"{table.name} has no row for some records, which are taken to have no AF")
-        elif is_alone:
-            table.note_others({row.record for row in rows})
         return table.marks(rows, subject, "N")
 
     def _seconds(self) -> float:

@@ -122,8 +122,8 @@ class Assembly:
         """A table as a reference or a test: time outside its rows is not AF."""
         subject = self._subject(report)
         rows = table.rows_of(subject)
-        if len(table.records) == 1 and not rows and self.is_alone:
-            raise table.refusal([report.record])
+        if self.is_alone:
+            table.check_alone(report.record, rows)
         return table.marks(rows, subject, "N")
 
     def _of_record(self, record: Record, rhythm: Rhythm, beats: RRSeries | None) -> Report:

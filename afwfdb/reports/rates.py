@@ -23,6 +23,13 @@ def sums(terms: NDArray[Any], first: Ints, stop: Ints) -> Floats:
     return np.asarray(running[stop] - running[first], float)
 
 
+def extremes(values: Floats, rows: Ints) -> tuple[Floats, Floats]:
+    """The lowest and the highest number from each row up to the next; NaN where there is none."""
+    padded, is_empty = np.append(values, np.nan), np.diff(rows) == 0
+    lowest, highest = (pick.reduceat(padded, rows)[:-1] for pick in (np.fmin, np.fmax))
+    return np.where(is_empty, np.nan, lowest), np.where(is_empty, np.nan, highest)
+
+
 def ratio(above: Floats, below: Floats) -> Floats:
     """A quotient that is NaN where the divisor is 0."""
     return np.divide(above, np.where(below, below, np.nan))
@@ -83,10 +90,7 @@ class Rates:
     def between(self, edges: Ints) -> tuple[Floats, Floats, Floats]:
         """The lowest, mean and highest rate between each two samples."""
         rows = self.report.series.time.searchsorted(edges)
-        padded, empty = np.append(self.running, np.nan), np.diff(rows) == 0
-        lowest, highest = (
-            np.where(empty, np.nan, pick.reduceat(padded, rows)[:-1]) for pick in (np.fmin, np.fmax)
-        )
+        lowest, highest = extremes(self.running, rows)
         return lowest, self._means(self.report.sound, rows[:-1], rows[1:]), highest
 
     def of_episodes(self) -> Floats:

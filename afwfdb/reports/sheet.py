@@ -7,6 +7,7 @@ import numpy as np
 
 from afwfdb.core.arrays import Floats
 from afwfdb.core.signal import Signal
+from afwfdb.formats.leads import FROM_I_AND_II
 from afwfdb.reports import strips
 from afwfdb.reports.strips import HEAD, MARGIN, SPEED, Row, Trace
 from afwfdb.reports.summary import Report
@@ -15,8 +16,6 @@ SECONDS = 10
 _LINES = (("I", "aVR", "V1", "V4"), ("II", "aVL", "V2", "V5"), ("III", "aVF", "V3", "V6"))
 _COLUMN = SECONDS / len(_LINES[0])
 _RHYTHM = "II"
-# Carts store eight leads. The others are these multiples of leads I and II.
-_DERIVED = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
 _HEIGHT = 30  # mm, of a line
 _GAP = 0.04  # seconds left blank between two columns
 
@@ -26,11 +25,11 @@ def twelve(leads: Sequence[Signal]) -> Mapping[str, Signal] | None:
     given = {lead.name.upper().split()[-1]: lead for lead in reversed(leads) if lead.name.strip()}
     names = [name for line in _LINES for name in line]
     found = {name: given[name.upper()] for name in names if name.upper() in given}
-    if not found.keys() | _DERIVED.keys() >= set(names):
+    if not found.keys() | FROM_I_AND_II.keys() >= set(names):
         return None
     one, two = found["I"], found["II"]
     if (one.fs, one.length, one.unit) == (two.fs, two.length, two.unit):
-        found = {name: _mixed(one, two, weights) for name, weights in _DERIVED.items()} | found
+        found = {name: _mixed(one, two, weights) for name, weights in FROM_I_AND_II.items()} | found
     return found if len(found) == len(names) else None
 
 

@@ -10,7 +10,7 @@ from afwfdb.reports import periods, words
 from afwfdb.reports.certainty import is_calibrated
 from afwfdb.reports.html.charts import Chart, Scale
 from afwfdb.reports.periods import DAY, HOUR
-from afwfdb.reports.rates import AVERAGED, Rates, ratio, sums
+from afwfdb.reports.rates import AVERAGED, Rates, extremes, ratio, sums
 from afwfdb.reports.summary import PAUSE, Report
 
 _TREND_POINTS, _SCORE_POINTS = 300, 600
@@ -75,12 +75,7 @@ def score(report: Report) -> Sequence[str]:
     if len(time) <= _SCORE_POINTS:
         chart.line(time, scores, "mean")
     else:
-        padded, is_empty = np.append(scores, np.nan), np.diff(rows) == 0
-        lowest, highest = (
-            np.where(is_empty, np.nan, pick.reduceat(padded, rows)[:-1])
-            for pick in (np.fmin, np.fmax)
-        )
-        chart.bars(Spans(edges[:-1], edges[1:]), "range", lowest, highest)
+        chart.bars(Spans(edges[:-1], edges[1:]), "range", *extremes(scores, rows))
         terms = np.where(known, scores, 0), known
         mean = ratio(*(sums(term, rows[:-1], rows[1:]) for term in terms))
         chart.line((edges[:-1] + edges[1:]) / 2, mean, "mean")

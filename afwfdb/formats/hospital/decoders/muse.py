@@ -18,15 +18,13 @@ from afwfdb.formats.hospital.decoders.samples import (
     not_decoded,
     number,
 )
-from afwfdb.formats.leads import millivolts
+from afwfdb.formats.leads import FROM_I_AND_II, millivolts
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.wfdb.times import Clock
 
 _WANTED = """TestDemographics AcquisitionDate AcquisitionTime Waveform WaveformType SampleType
 SampleBase SampleExponent LeadData LeadID LeadTimeOffset LeadSampleSize LeadSampleCountTotal
 LeadAmplitudeUnitsPerBit LeadAmplitudeUnits LeadDataCRC32 WaveFormData"""
-# The leads that are not stored, as so much of I and so much of II.
-_DERIVED = {"III": (-1, 1), "aVR": (-0.5, -0.5), "aVL": (1, -0.5), "aVF": (-0.5, 1)}
 
 
 def ecgs(opened: Opened) -> list[Ecg]:
@@ -96,7 +94,7 @@ def _with_limb_leads(stored: list[Stretch]) -> list[Stretch]:
         return stored
 
     def derived(name: str) -> Stretch:
-        a, b = _DERIVED[name]
+        a, b = FROM_I_AND_II[name]
         signal = replace(
             two.signal,
             name=name,
@@ -105,4 +103,8 @@ def _with_limb_leads(stored: list[Stretch]) -> list[Stretch]:
         return Stretch(signal, two.seconds)
 
     after = stored.index(two) + 1
-    return [*stored[:after], *(derived(n) for n in _DERIVED if n not in by_name), *stored[after:]]
+    return [
+        *stored[:after],
+        *(derived(n) for n in FROM_I_AND_II if n not in by_name),
+        *stored[after:],
+    ]
