@@ -171,6 +171,20 @@ def test_another_lead_serves_where_the_first_is_unreadable():
     assert "from L1, where L0 is unreadable" in series_of(first, second)[1][0]
 
 
+def test_a_noisy_lead_that_is_still_readable_yields_to_a_clear_one():
+    beats, samples = uneven(120)
+    jolts = np.zeros(len(samples))
+    jolts[np.random.default_rng(3).integers(40 * 250, 80 * 250, 400)] = [1, -1] * 200
+    first = samples + np.convolve(jolts, 0.3 * np.hanning(14), "same")
+    (alone,), (both,) = (
+        find([Signal.of(lead, 250) for lead in leads], "r") for leads in ([first], [first, samples])
+    )
+    assert np.diff(alone.unreadable).sum() < 10 * 250
+    assert np.abs(alone.beats[:, None] / 250 - beats).min(1).max() > 0.05
+    assert_beats(both.beats, 250, beats)
+    assert not both.lead[(both.beats < 30 * 250) | (both.beats > 90 * 250)].any()
+
+
 @pytest.mark.parametrize("seconds", [7.3, 41, 100])
 def test_chunks_are_bounded_and_their_seams_do_not_show(monkeypatch, seconds):
     samples, random = uneven(300)[1], np.random.default_rng(4)

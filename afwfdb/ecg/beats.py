@@ -67,7 +67,7 @@ def _noted(pieces: Iterable[Found], leads: Sequence[Signal], name: str) -> Itera
         remarks += _time_taken(np.vstack(lost), leads[0], "unreadable and left out")
     if others := [lead.name for lead, n in zip(leads[1:], served[1:], strict=True) if n]:
         count, names = counted(int(served[1:].sum()), "beat"), ", ".join(others)
-        remarks.append(f"{count} from {names}, where {leads[0].name} is unreadable")
+        remarks.append(f"{count} from {names}, where {leads[0].name} is unreadable or noisy")
     if not shows_something:
         names = ", ".join(lead.name for lead in leads)
         remarks.append(f"no beats in signal {names}; all {length / fs:.1f} s are unreadable")

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from afwfdb.core.arrays import Floats, Ints, Strings
 from afwfdb.core.shapes import Singles
@@ -13,13 +15,14 @@ from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import NONE, common, either, inside, joined, without
 from afwfdb.core.threads import one_thread
 from afwfdb.ecg.cutting import Trace
-from afwfdb.ecg.lead import Reading, read_lead
+from afwfdb.ecg.lead import Reading, Zones, read_lead
 from afwfdb.ecg.peaks import REFRACTORY, apart
 from afwfdb.formats.native.finder import FinderModel
 
 CHUNK_SECONDS = 1800.0
 _CHUNK_SAMPLES = 1 << 20  # bounds memory at high rates
-_NEAR = 5.0  # seconds; stretches as close as this on each side are read together
+_NEAR = 5.0  # seconds that are read on each side of a stretch
+_BRIDGE = 90.0  # seconds; stretches as close as this on each side would share their margins anyway
 _SEAM = 0.08  # seconds by which two leads may differ on the time of a beat
 
 
@@ -66,51 +69,48 @@ class Found:
 
 def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
     """What a lead shows in and near some stretches. Beyond its end it is unreadable."""
-    near = joined((wanted + np.array([-1, 1]) * int(_NEAR * signal.fs)).clip(0))
-    parts = [read_lead(signal, model, start, stop) for start, stop in near.tolist()]
-    beyond = [[signal.length, max(near[-1, 1], signal.length) + 1]]
+    near, bridge = (np.array([-1, 1]) * int(seconds * signal.fs) for seconds in (_NEAR, _BRIDGE))
+    spans = (joined(wanted + bridge) - bridge + near).clip(0)
+    parts = [read_lead(signal, model, start, stop) for start, stop in spans.tolist()]
+    zones = Zones(*map(np.vstack, zip(*(part.zones for part in parts), strict=True)))
+    beyond = [[signal.length, max(spans[-1, 1], signal.length) + 1]]
     return Reading(
         np.concatenate([part.beats for part in parts]),
         np.concatenate([part.noisy for part in parts]),
         np.concatenate([part.slopes for part in parts]),
-        joined(np.vstack([*(part.unreadable for part in parts), beyond])),
-        np.vstack([part.fast for part in parts]),
-        np.vstack([part.still for part in parts]),
-        np.vstack([part.busy for part in parts]),
+        zones._replace(unreadable=joined(np.vstack([zones.unreadable, beyond]))),
         parts[0].trace if len(parts) == 1 else None,
     )
 
 
 @one_thread
 def piece_of(leads: Sequence[Signal], model: FinderModel, start: int, stop: int) -> Found:
-    """Each lead is asked for what those before it do not show.
+    """Each lead is asked for what those before it do not show. A doubtful one yields to a clear.
 
     Fast, wide activity in one gives way only to beats with rests between them in another. A
     pause in one stands unless another has beats there.
     """
     fs, seam = leads[0].fs, int(_SEAM * leads[0].fs)
     wanted = np.array([[start - int(fs), stop + int(fs)]]).clip(0, leads[0].length)
-    parts, traces, fast, still = [], [], NONE, NONE
+    parts: list[list[NDArray[Any]]] = []
+    traces, doubted, fast, still = [], NONE, NONE, NONE
     for index, signal in enumerate(leads):
         ratio = signal.fs / fs
-        reading = _readings(signal, model, np.rint(wanted * ratio).astype(np.int64))
-        beats, lost, own_fast, own_still, busy = (
-            np.rint(times / ratio).astype(np.int64)
-            for times in (
-                reading.beats,
-                reading.unreadable,
-                reading.fast,
-                reading.still,
-                reading.busy,
-            )
-        )
-        serves = inside(beats - seam, wanted) | inside(beats, wanted) | inside(beats + seam, wanted)
+        asked = either(wanted, doubted)
+        reading = _readings(signal, model, np.rint(asked * ratio).astype(np.int64))
+        beats = np.rint(reading.beats / ratio).astype(np.int64)
+        own = Zones(*(np.rint(times / ratio).astype(np.int64) for times in reading.zones))
+        taken = common(doubted, own.clear)
+        parts = [[column[~inside(part[0], taken)] for column in part] for part in parts]
+        given = either(wanted, taken)
+        serves = inside(beats - seam, given) | inside(beats, given) | inside(beats + seam, given)
         columns = beats, np.full(len(beats), index), reading.noisy, reading.slopes
         traces.append(reading.trace)
         parts.append([column[serves] for column in (*columns, reading.beats / ratio)])
-        wanted = common(wanted, either(lost, common(fast, busy)))
-        fast, still = either(fast, own_fast), either(still, own_still)
-        if not len(wanted):
+        doubted = either(without(doubted, taken), common(wanted, own.doubtful))
+        wanted = common(wanted, either(own.unreadable, common(fast, own.busy)))
+        fast, still = either(fast, own.fast), either(still, own.still)
+        if not len(wanted) and not len(doubted):
             break
     beats, lead, noisy, slopes, exact = map(np.concatenate, zip(*parts, strict=True))
     rows = beats.argsort(kind="stable")

@@ -5,6 +5,7 @@ margins has the result that it has in the whole.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,30 @@ from afwfdb.networks.layers import UNIT, reach
 _TILE, _WAVE = 12_000, 3  # frames: worked on at a time, and on each side of a wave
 
 
+class Zones(NamedTuple):
+    """Stretches of one lead, each kind as rows of a start and a stop.
+
+    Attributes
+    ----------
+    unreadable
+        Where it gives no beats.
+    fast, still
+        The parts of those with fast, wide activity, and those that look like a pause. A pause
+        counts as unreadable here, so that the other leads are asked for beats.
+    busy
+        Where the lead does not plainly rest between beats.
+    doubtful, clear
+        The readable time in which the network may well get a beat wrong, and hardly will.
+    """
+
+    unreadable: Ints
+    fast: Ints
+    still: Ints
+    busy: Ints
+    doubtful: Ints
+    clear: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
     """What one lead shows, in its own samples.
@@ -34,13 +59,6 @@ class Reading:
         At each beat, the logit that a reader would call the signal too noisy to classify.
     slopes
         Beats × slopes: the ECG around each.
-    unreadable
-        Rows of a start and a stop, like the next three.
-    fast, still
-        The parts of those with fast, wide activity, and those that look like a pause. A pause
-        counts as unreadable here, so that the other leads are asked for beats.
-    busy
-        Where the lead does not plainly rest between beats.
     trace
         The ECG of the whole part, if it was read at once.
     """
@@ -48,10 +66,7 @@ class Reading:
     beats: Floats
     noisy: Floats
     slopes: Singles
-    unreadable: Ints
-    fast: Ints
-    still: Ints
-    busy: Ints
+    zones: Zones
     trace: Trace | None = None
 
 
@@ -94,7 +109,7 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     seen = Waves.read(signal, first, max(last, first + 1))
     origin, stop = first * block, min(stop, signal.length)
     if seen.absent.all():  # gaps can last for days
-        scores, points, bad = np.zeros((len(OUTPUTS), 1)), np.zeros(0), seen.absent
+        scores, points, bad = np.zeros((len(OUTPUTS), len(seen.absent))), np.zeros(0), seen.absent
     else:
         scores = logits(model, seen)
         points, bad = judged(seen, scores)
@@ -114,9 +129,8 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     nearest = np.rint(origin + points * step)
     points, part = points[(nearest >= start) & (nearest < stop)], [[start, max(start, stop)]]
     noisy = scores[NOISY].take((points // FRAME).astype(np.int64), mode="clip")
-    masks = bad | still, activity.fast, still, activity.busy
-    lost, fast, pausing, busy = (common(stretches(mask), np.array(part)) for mask in masks)
+    doubt, lost = probability(scores[UNREADABLE]), bad | still
+    masks = lost, activity.fast, still, activity.busy, *readable.graded(doubt, scores[NOISY], lost)
+    zones = Zones(*(common(stretches(mask), np.array(part)) for mask in masks))
     trace = Trace(seen.slope, first, signal.fs)
-    return Reading(
-        origin + points * step, noisy, cut(trace, points), lost, fast, pausing, busy, trace
-    )
+    return Reading(origin + points * step, noisy, cut(trace, points), zones, trace)

@@ -9,19 +9,31 @@ from afwfdb.ecg.waves import FRAME_RATE, Waves
 _CERTAIN = 0.85
 _AMID_NOISE, _MOSTLY = 0.15, 0.65  # a little doubt is enough where there is much around
 _SUSPECT, _LONG = 0.4, 1.6  # the doubt in an interval, and its length over a neighbour's
+_DOUBTFUL, _CLEAN = 0.02, 0.01  # the mean doubt from which beats often go wrong, and a far safer
+_NOISY = -0.5  # the mean logit of noise from which doubt is put down to that
 
 # In frames.
-_AROUND = 8 * FRAME_RATE
+_AROUND, _GRADED = 8 * FRAME_RATE, 4 * FRAME_RATE
 _NOISE, _FLAT, _SCRAP = 3 * FRAME_RATE // 2, 2 * FRAME_RATE, 2 * FRAME_RATE
 _SLOWEST, _LONGEST, _CLEAR = 5 * FRAME_RATE // 2, 6 * FRAME_RATE, FRAME_RATE // 4
 _STUCK, _FLANK, _BLUR = FRAME_RATE // 2, FRAME_RATE // 2, 3
 REACH = _AROUND + _FLAT + _FLANK + _SCRAP + _LONGEST + _SLOWEST + FRAME_RATE
 
 
-def _sums_around(values: Floats | Bools) -> Floats:
+def _sums_around(values: Floats | Bools, span: int = _AROUND) -> Floats:
     """In whole thousandths, so that a sum does not depend on where the running total starts."""
-    totals: Floats = np.pad(np.rint(values * 1000.0), (_AROUND + 1, _AROUND)).cumsum()
-    return totals[2 * _AROUND + 1 :] - totals[: len(values)]
+    totals: Floats = np.pad(np.rint(values * 1000.0), (span + 1, span)).cumsum()
+    return totals[2 * span + 1 :] - totals[: len(values)]
+
+
+def graded(doubt: Floats, noisy: Floats, lost: Bools) -> tuple[Bools, Bools]:
+    """Of the frames that are not `lost`, those that noise makes doubtful, and the clear ones.
+
+    `noisy` is the network's logit. Doubt without it comes from odd complexes, such as paced ones.
+    """
+    count = _sums_around(~lost, _GRADED).clip(1)
+    doubt, noisy = (_sums_around(values * ~lost, _GRADED) / count for values in (doubt, noisy))
+    return ~lost & (doubt > _DOUBTFUL) & (noisy > _NOISY), ~lost & (doubt < _CLEAN)
 
 
 def unreadable_frames(seen: Waves, doubt: Floats) -> Bools:

@@ -21,7 +21,11 @@ def _scores(model: FinderModel, strips: Sequence[Strip]) -> list[float | None]:
         reading = read_lead(Signal.of(strip.leads[0], FS), model, 0, strip.length)
         found = reading.beats[~inside(reading.beats.astype(np.int64), strip.unsure)]
         missed, false = len(unmatched(strip.beats, found)), len(unmatched(found, strip.beats))
-        parts += len(strip.beats) - missed, len(found) - false, np.diff(reading.unreadable).sum()
+        parts += (
+            len(strip.beats) - missed,
+            len(found) - false,
+            np.diff(reading.zones.unreadable).sum(),
+        )
         wholes += len(strip.beats), len(found), strip.length
     return [
         100 * part / whole if whole else None for part, whole in zip(parts, wholes, strict=True)
