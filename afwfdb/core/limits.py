@@ -11,6 +11,7 @@ MEMBERS = 20_000  # files in a zip archive
 PACKED_BYTES = 256 << 20  # XML, FIT, ATC, a workbook or a MATLAB file, after expansion
 CELLS = 20_000_000  # in all sheets together, each up to its last row and column with a value
 SIGNAL_DAYS = 62  # from the first sample of an ECG with gaps to its last
+SIGNAL_SECONDS = SIGNAL_DAYS * 86400
 LINE_CHARACTERS = 1 << 20
 INTERVALS = 100_000_000  # per record, in commands that hold it whole; afdetect has no limit
 SAMPLE = 1 << 53  # times stay exact as floats

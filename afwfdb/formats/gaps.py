@@ -10,12 +10,17 @@ from afwfdb.core.errors import InputError
 from afwfdb.core.signal import Signal
 
 
+def check_span(seconds: float, name: str) -> None:
+    """Refuse times that span more than any recording does."""
+    if not seconds < limits.SIGNAL_SECONDS:
+        raise InputError(f"{name}: its times span over the limit of {limits.SIGNAL_DAYS} days")
+
+
 def with_gaps(stored: Signal, rows: Ints, seconds: Floats, name: str) -> Signal:
     """The signal with so many `seconds` of NaN before each of some increasing `rows`."""
     if not len(rows):
         return stored
-    if not stored.length / stored.fs + seconds.sum() < limits.SIGNAL_DAYS * 86400:
-        raise InputError(f"{name}: its times span over the limit of {limits.SIGNAL_DAYS} days")
+    check_span(stored.length / stored.fs + seconds.sum(), name)
     firsts, ends = np.append(0, rows), np.append(rows, stored.length)
     shifts = np.rint(np.cumsum(np.append(0, seconds)) * stored.fs).astype(np.int64)
     opens, closes = firsts + shifts, ends + shifts

@@ -48,7 +48,7 @@ class Series:
 
     def signal(self, fs: float, file: str) -> Signal:
         """It as a lead, which is read a stretch at a time."""
-        if self.array.length > fs * limits.SIGNAL_DAYS * 86400:
+        if self.array.length > fs * limits.SIGNAL_SECONDS:
             raise InputError(f"{file} is longer than the limit of {limits.SIGNAL_DAYS} days")
         scale = leads.millivolts(self.unit)
 

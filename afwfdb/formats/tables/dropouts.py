@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from afwfdb.core.arrays import Floats
+from afwfdb.core.notes import note
 from afwfdb.formats.spool import Spool
 from afwfdb.formats.tables import cells
 from afwfdb.formats.tables.rowrate import pace_of, simplest
@@ -15,6 +16,7 @@ _STRAY = 8  # fewer rows after a last jump are a footer, such as a row of totals
 _SETTLED = 4.0  # seconds after which late packets have caught up
 _SHORTEST_GAP = 0.04  # seconds; a smaller slip of the clock is taken up by the rate
 _UNKNOWN_GAP = 1.0  # seconds that stand for the break where time runs backward
+_AGREEING = 0.05  # the share by which a stated rate may differ from that of the stamps
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,12 @@ class Pacing:
     fs: float
     rows: list[int]
     seconds: list[float]
+
+    def yields_to(self, stated: float, name: str) -> bool:
+        """Whether a stated rate is so far off that the stamps cannot be used. A note says so."""
+        if is_off := abs(stated / self.fs - 1) > _AGREEING:
+            note(f"{name}: its time column runs at {self.fs:g} Hz; using {stated:g} Hz, as stated")
+        return is_off
 
 
 def pacing_of(times: Spool) -> Pacing:

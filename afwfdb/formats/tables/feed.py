@@ -8,12 +8,11 @@ from itertools import chain
 
 import numpy as np
 
-from afwfdb.core import limits
 from afwfdb.core.arrays import Floats
-from afwfdb.core.errors import InputError
 from afwfdb.core.notes import note
 from afwfdb.core.signal import Feed
 from afwfdb.formats.content import Content
+from afwfdb.formats.gaps import check_span
 from afwfdb.formats.hints import Hints
 from afwfdb.formats.peekable import Opened
 from afwfdb.formats.spool import Spool
@@ -59,25 +58,24 @@ def _feed(waveform: Waveform, rows: Iterable[Block], name: str, hints: Hints) ->
     first, rest = _first_seconds(tables)
     times = Spool("f8", name)
     times.add(first[:, -1])
-    found, given = pacing_of(times).fs, waveform.fs or hints.fs
-    fs = hints.rate(given or found, name)
-    if abs(fs / found - 1) > 0.05:
-        note(f"{name}: its time column runs at {found:g} Hz; using {fs:g} Hz, as stated")
+    found = pacing_of(times)
+    fs = hints.rate(waveform.fs or hints.fs or found.fs, name)
+    if found.yields_to(fs, name):
         return Feed(names, fs, ((0, table[:, :-1]) for table in chain([first], rest)))
     usual = float(np.quantile(np.diff(first[:, -1]), 0.999, method="lower"))
     return Feed(names, fs, _with_dropouts(chain([first], rest), fs, _DROPOUT + usual, name))
 
 
 def _first_seconds(tables: Iterator[Floats]) -> tuple[Floats, Iterator[Floats]]:
-    held: list[Floats] = []
+    held: Floats = np.zeros((0, 0))
     for table in tables:
-        held = [np.vstack([*held, table])]
-        passed = np.abs(held[0][:, -1] - held[0][:1, -1]) >= _FIRST_SECONDS
+        held = np.vstack([held, table]) if len(held) else table
+        passed = np.abs(held[:, -1] - held[:1, -1]) >= _FIRST_SECONDS
         passed[:FIRST_LINES], passed[_MOST_ROWS:] = False, True
         if passed.any():
             count = int(passed.argmax())
-            return held[0][:count], chain([held[0][count:]], tables)
-    return held[0], tables
+            return held[:count], chain([held[count:]], tables)
+    return held, tables
 
 
 def _with_dropouts(
@@ -88,7 +86,6 @@ def _with_dropouts(
         steps = np.diff(table[:, -1], prepend=last if len(last) else table[0, -1])
         last, jumps = table[-1:, -1], np.flatnonzero((steps > longest) | (steps < -1))
         lost = [0.0, *(forward(step - 1 / fs) for step in steps[jumps].tolist())]
-        if max(lost) > limits.SIGNAL_DAYS * 86400:
-            raise InputError(f"{name}: its times span over the limit of {limits.SIGNAL_DAYS} days")
+        check_span(max(lost), name)
         parts = np.split(table[:, :-1], jumps)
         yield from ((round(seconds * fs), part) for seconds, part in zip(lost, parts, strict=True))

@@ -91,8 +91,7 @@ class Waveform:
         if self.timeline is None:
             return hints.rate(self.fs, name), [], []
         found, given = pacing_of(times), self.fs or hints.fs
-        if given and abs(given / found.fs - 1) > 0.05:
-            note(f"{name}: its time column runs at {found.fs:g} Hz; using {given:g} Hz, as stated")
+        if given and found.yields_to(given, name):
             return hints.rate(self.fs, name), [], []
         if found.rows:
             note(f"{name}: its time column shows {counted(len(found.rows), 'dropout')}")

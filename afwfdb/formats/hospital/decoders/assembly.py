@@ -107,7 +107,7 @@ def _joined(parts: list[Stretch], name: str) -> Stretch:
             closes.append(opens[-1] + part.signal.length)
     if len(signals) < len(parts):
         note(f"{name} has lead {first.signal.name} twice for the same time; the longer is read")
-    if closes[-1] / first.signal.fs > limits.SIGNAL_DAYS * 86400:
+    if closes[-1] / first.signal.fs > limits.SIGNAL_SECONDS:
         raise Unreadable(f"whose times span over the limit of {limits.SIGNAL_DAYS} days")
 
     def read(start: int, stop: int) -> Floats:
