@@ -6,9 +6,11 @@ fixed filter may take it out. Unlike those, it holds one known pitch for many se
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from afwfdb.core.arrays import Floats
 from afwfdb.core.signal import Signal
+from afwfdb.core.threads import one_thread
 
 _MAINS = 50, 60  # Hz
 _UNFOLDED = 100  # Hz; from this rate on, hum lies above the band
@@ -16,6 +18,7 @@ _PITCHES = 1.0, 40.0  # Hz, once folded; outside these it does no harm
 _DETUNINGS = np.arange(-0.3, 0.31, 0.015)  # Hz, by which the mains or the recorder may be off
 _HOP = 4.0  # seconds from one window to the next; a window is two hops long
 _OUTLIER = 3  # times the median size, from which a step is taken for part of a complex
+_FAINT = 0.8  # of the median step; a lower tone is not worth fitting
 _ROUNDS = 4  # of fitting, each of which leaves out more of the complexes
 _LEFT = 0.8  # of the median step, the most that may be left without the hum
 # The steepest steps must be so many times the tone's. Else it may be ventricular flutter.
@@ -33,21 +36,28 @@ def _median_size(rows: Floats) -> Floats:
     return sizes
 
 
-def _tones(rows: Floats, hertz: float, fs: float) -> Floats:
-    """In each row of steps, the steady tone near some pitch; zeros where there is plainly none."""
-    usual = _median_size(rows)
-    seconds = np.arange(rows.shape[1]) / fs
-    waves = np.exp(2j * np.pi * (hertz + _DETUNINGS[:, None]) * seconds)
-    calm = rows.clip(-_OUTLIER * usual, _OUTLIER * usual)
-    wave = waves[np.abs(np.einsum("rt,wt->rw", calm, waves)).argmax(1)]
+def _fitted(rows: Floats, waves: NDArray[np.complex128]) -> Floats:
+    """The part of each row of steps that follows its own wave, if that is hum; else zeros."""
     height, rest = np.zeros((len(rows), 1), complex), rows
     for _ in range(_ROUNDS):
         counts = np.abs(rest) <= _OUTLIER * _median_size(rest)
-        height += 2 * np.mean(rest * wave.conj(), axis=1, keepdims=True, where=counts)
-        rest = rows - (height * wave).real
+        height += 2 * np.mean(rest * waves.conj(), axis=1, keepdims=True, where=counts)
+        rest = rows - (height * waves).real
+    is_much = _median_size(rest) < _LEFT * _median_size(rows)
     steepest = np.percentile(np.abs(rest), _STEEPEST, axis=1, keepdims=True)
-    is_hum = (_median_size(rest) < _LEFT * usual) & (steepest > _COMPLEXES * np.abs(height))
-    return np.where(is_hum, rows - rest, 0)
+    return np.where(is_much & (steepest > _COMPLEXES * np.abs(height)), rows - rest, 0)
+
+
+@one_thread
+def _tones(rows: Floats, hertz: float, fs: float) -> Floats:
+    """In each row of steps, the steady tone near some pitch; zeros where there is plainly none."""
+    usual, seconds = _median_size(rows), np.arange(rows.shape[1]) / fs
+    waves = np.exp(2j * np.pi * (hertz + _DETUNINGS[:, None]) * seconds)
+    heights = 2 * np.abs(rows.clip(-_OUTLIER * usual, _OUTLIER * usual) @ waves.T) / len(seconds)
+    tones = np.zeros_like(rows)
+    if (may_hum := (heights > _FAINT * usual).any(1)).any():
+        tones[may_hum] = _fitted(rows[may_hum], waves[heights[may_hum].argmax(1)])
+    return tones
 
 
 def _steps(signal: Signal, start: int, stop: int) -> Floats:
