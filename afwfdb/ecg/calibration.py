@@ -47,6 +47,8 @@ def _step_heights(waves: Waves, points: Ints) -> Floats:
     left, right = trace[: _FLANK + 1], trace[-_FLANK - 1 :]
     heights = right[0] - left[-1]
     is_level = np.maximum(np.ptp(left, axis=0), np.ptp(right, axis=0)) < _LEVEL * np.abs(heights)
+    if not is_level.any():
+        return np.zeros(len(points))
     is_abrupt = np.hypot.reduce(slopes[_FLANK + 1 : -_FLANK]) > _ABRUPT * np.abs(heights)
     return np.where(is_level & is_abrupt, heights, 0)
 

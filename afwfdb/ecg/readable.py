@@ -4,6 +4,7 @@ import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats
 from afwfdb.core.stretches import lasting, mask_of, widened
+from afwfdb.ecg.timing import Wholes, sums_around
 from afwfdb.ecg.waves import FRAME_RATE, Waves
 
 _CERTAIN = 0.85
@@ -20,10 +21,9 @@ _STUCK, _FLANK, _BLUR = FRAME_RATE // 2, FRAME_RATE // 2, 3
 REACH = _AROUND + _FLAT + _FLANK + _SCRAP + _LONGEST + _SLOWEST + FRAME_RATE
 
 
-def _sums_around(values: Floats | Bools, span: int = _AROUND) -> Floats:
+def _sums_around(values: Floats | Bools, span: int = _AROUND) -> Wholes:
     """In whole thousandths, so that a sum does not depend on where the running total starts."""
-    totals: Floats = np.pad(np.rint(values * 1000.0), (span + 1, span)).cumsum()
-    return totals[2 * span + 1 :] - totals[: len(values)]
+    return sums_around(np.rint(values * 1000.0).astype(np.int32), span)[0]
 
 
 def graded(doubt: Floats, noisy: Floats, lost: Bools) -> tuple[Bools, Bools]:
@@ -31,9 +31,11 @@ def graded(doubt: Floats, noisy: Floats, lost: Bools) -> tuple[Bools, Bools]:
 
     `noisy` is the network's logit. Doubt without it comes from odd complexes, such as paced ones.
     """
-    count = _sums_around(~lost, _GRADED).clip(1)
-    doubt, noisy = (_sums_around(values * ~lost, _GRADED) / count for values in (doubt, noisy))
-    return ~lost & (doubt > _DOUBTFUL) & (noisy > _NOISY), ~lost & (doubt < _CLEAN)
+    count, doubts = _sums_around(~lost, _GRADED), _sums_around(doubt * ~lost, _GRADED)
+    is_doubtful = ~lost & (doubts > _DOUBTFUL * count)
+    if is_doubtful.any():
+        is_doubtful &= _sums_around(noisy * ~lost, _GRADED) > _NOISY * count
+    return is_doubtful, ~lost & (doubts < _CLEAN * count)
 
 
 def unreadable_frames(seen: Waves, doubt: Floats) -> Bools:

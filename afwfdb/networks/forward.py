@@ -20,9 +20,13 @@ _TILE = 17_000  # values at a time, to stay in the processor's cache
 
 
 def _taps(planes: Planes, taps: int, dilation: int) -> Planes:
-    """Shifted copies of the planes, one under the other, with zeros beyond the ends."""
+    """Shifted copies of the planes, one under the other, with zeros beyond the ends.
+
+    A last plane of ones lets the product add the bias.
+    """
     *_, channels, length = planes.shape
-    stacked = np.empty((*planes.shape[:-2], taps * channels, length), np.float32)
+    stacked = np.empty((*planes.shape[:-2], taps * channels + 1, length), np.float32)
+    stacked[..., -1, :] = 1
     for tap in range(taps):
         copy = stacked[..., tap * channels : (tap + 1) * channels, :]
         shift = (tap - taps // 2) * dilation
@@ -47,10 +51,11 @@ def forward(layers: Sequence[Layer], planes: Planes) -> Planes:
         if layer.kind == "down":
             finer.append(planes)
             planes = np.concatenate([planes[..., phase::POOL] for phase in range(POOL)], axis=-2)
-        elif layer.taps > 1:
-            planes = _taps(planes, layer.taps, layer.dilation)
-        planes = layer.weight @ planes
-        planes += layer.bias
+        if layer.taps > 1:
+            planes = layer.weight_and_bias @ _taps(planes, layer.taps, layer.dilation)
+        else:
+            planes = layer.weight @ planes
+            planes += layer.bias
         np.rint(planes, out=planes)
         if layer.kind == "up":
             planes = np.stack([planes] * POOL, axis=-1).reshape(finer[-1].shape)  # each, repeated

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,11 @@ class Layer:
             if layer.is_exact():
                 return layer
         raise ValueError("the weights are too large or not finite")
+
+    @cached_property
+    def weight_and_bias(self) -> NDArray[np.float32]:
+        """The weights, with the bias as one more column."""
+        return np.hstack([self.weight, self.bias])
 
     def is_exact(self) -> bool:
         """Whether the weights fit 16 bits, and no input can push a sum past 24."""
