@@ -25,7 +25,8 @@ FRAME_RATE = RATE // FRAME
 BLOCK = 80  # points that share one scale and one polarity
 BLOCK_FRAMES = BLOCK // FRAME
 _ROW = 40  # points that one row of a matrix product gives
-_TILE = 1 << 15  # values in one matrix product, to stay in the processor's cache
+_TILE = 1 << 16  # values in one matrix product, to stay in the processor's cache
+_BAND = 8  # points from one product: the fewer, the more of a filter's zeros are left out
 
 _CUTOFF, _FILTER_SECONDS = 36.0, 0.08  # 50 Hz lies in the stop band
 _BASELINE = 20  # points on each side in the mean that is taken for the baseline
@@ -63,15 +64,29 @@ def _integrator() -> Floats:
     return matrix
 
 
+def _bands(matrix: Floats) -> list[tuple[slice, slice]]:
+    """The rows and columns of some blocks that hold all of a filter's weights."""
+    bands = []
+    for start in range(0, _ROW, _BAND):
+        columns = slice(start, start + _BAND)
+        rows = np.flatnonzero(matrix[:, columns].any(1))
+        bands.append((slice(rows[0], rows[-1] + 1), columns))
+    return bands
+
+
 @one_thread
 def _product(padded: Floats, matrix: Floats, step: int) -> Floats:
     """The product of each row of `step` values, with its neighbours on both sides, and a matrix."""
     rows = sliding_window_view(padded, len(matrix), -1)[..., ::step, :]
     rows = rows.reshape(-1, len(matrix))
     product, tile = np.empty((len(rows), _ROW)), max(_TILE // len(matrix), 16)
+    bands = _bands(matrix)
+    overlaps = any(values.stop - values.start > step for values, _ in bands)  # BLAS needs a copy
     for start in range(0, len(rows), tile):
-        part = slice(start, start + tile)
-        np.matmul(np.ascontiguousarray(rows[part]), matrix, out=product[part])
+        part = rows[start : start + tile].copy() if overlaps else rows[start : start + tile]
+        for values, points in bands:
+            out = product[start : start + tile, points]
+            np.matmul(part[:, values], matrix[values, points], out=out)
     return product.reshape(*padded.shape[:-1], -1)
 
 
