@@ -195,3 +195,17 @@ def test_cluster_equals_local_run_though_a_worker_is_killed(sh, many, cluster):
     assert sh(f"{scoring} --scheduler {address}") == sh(scoring)
     Path("db/7.atr").unlink()
     sh.refuses(f"{scoring} --scheduler {address}", 2, "cannot find db/7.atr", "1 of 60")
+
+
+def test_a_record_that_a_worker_runs_twice_is_no_clash(sh, database):
+    Path("twice.py").write_text(
+        "from afwfdb import cli\n"
+        "from afwfdb.batch import outcome, processes\n"
+        "processes.run_batch = lambda task, records, *_: (\n"
+        "    outcome.attempt(task, name) and outcome.attempt(task, name) for name in records\n"
+        ")\n"
+        "raise SystemExit(cli.afdetect_main())\n"
+    )
+    sh(f"{sys.executable} twice.py -R {database} -m cv -o x -d twice")
+    sh(f"afdetect -R {database} -m cv -o x -d once")
+    assert contents("twice") == contents("once") != {}

@@ -122,6 +122,7 @@ class _Task:
 
     pipeline: Pipeline
     written: set[str] = field(default_factory=set)
+    records_of: dict[str, list[str]] = field(default_factory=dict)  # each input of a batch
     count: int = 0
 
     def __call__(self, recording: Recording) -> Iterator[bytes]:
@@ -129,6 +130,20 @@ class _Task:
         if self.count == 2 and self.prints_rhythm:
             note(_SEVERAL)
         return self.pipeline.process(recording, self.written)
+
+    def write(self, named: Named, name: str) -> bytes:
+        """Write the annotation files of one input of a batch, and give what is to be printed.
+
+        A cluster that loses a result runs its input again, which is no clash with itself.
+        """
+        self.written.difference_update(map(output_name, self.records_of.get(name, ())))
+        self.records_of[name] = []
+
+        def remembered(recording: Recording) -> Iterator[bytes]:
+            yield from self(recording)
+            self.records_of[name].append(recording.name)
+
+        return b"".join(named.results(remembered, name))
 
     @property
     def prints_rhythm(self) -> bool:
@@ -143,12 +158,8 @@ def _refuse_clash(records: Iterable[str]) -> None:
 
 def _write(task: _Task, named: Named, name: str) -> list[str]:
     """Write the annotation files of an input, and give their records."""
-
-    def written(recording: Recording) -> list[str]:
-        list(task(recording))
-        return [recording.name]
-
-    return list(named.results(written, name))
+    task.write(named, name)
+    return task.records_of[name]
 
 
 def _resume(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
@@ -180,6 +191,10 @@ def run(args: Arguments, shell: Shell) -> None:
         _refuse_clash(named.records())
     if args["--resume"]:
         _resume(task, named, args, shell)
+        return
+    if named.is_batch and task.pipeline.annotator:
+        work = partial(task.write, replace(named, names=[]))
+        shell.write_all(shell.each(work, named.names, args))
         return
     if named.is_batch and task.prints_rhythm and len(named.names) > 1:
         shell.say(_SEVERAL)
