@@ -10,7 +10,7 @@ from afwfdb.ecg.waves import FRAME_RATE, Waves
 _CERTAIN = 0.85
 _AMID_NOISE, _MOSTLY = 0.15, 0.65  # a little doubt is enough where there is much around
 _SUSPECT, _LONG = 0.4, 1.6  # the doubt in an interval, and its length over a neighbour's
-_DOUBTFUL, _CLEAN = 0.02, 0.01  # the mean doubt from which beats often go wrong, and a far safer
+_DOUBTFUL, _TRUSTED = 0.02, 0.01  # the mean doubt over which beats go wrong, and under which few do
 _NOISY = -0.5  # the mean logit of noise from which doubt is put down to that
 
 # In frames.
@@ -35,7 +35,7 @@ def graded(doubt: Floats, noisy: Floats, lost: Bools) -> tuple[Bools, Bools]:
     is_doubtful = ~lost & (doubts > _DOUBTFUL * count)
     if is_doubtful.any():
         is_doubtful &= _sums_around(noisy * ~lost, _GRADED) > _NOISY * count
-    return is_doubtful, ~lost & (doubts < _CLEAN * count)
+    return is_doubtful, ~lost & (doubts < _TRUSTED * count)
 
 
 def unreadable_frames(seen: Waves, doubt: Floats) -> Bools:

@@ -133,6 +133,12 @@ def _around(blocks: Floats, reach: int, beyond: float = 0) -> Floats:
     return sliding_window_view(np.concatenate([edge, blocks, edge], -1), 2 * reach + 1, -1)
 
 
+def _picked(pick: np.ufunc, around: Floats) -> Floats:
+    """``pick.reduce`` along the last axis, which NumPy itself does slowly on so short a one."""
+    picked: Floats = reduce(pick, np.moveaxis(around, -1, 0))
+    return picked
+
+
 def _blocks(points: Floats) -> Floats:
     return points.reshape(*points.shape[:-1], -1, BLOCK)
 
@@ -189,8 +195,8 @@ class Waves:
         """For each block, the steepest slope of a usual beat nearby; infinite if it is flat."""
         own = _blocks(np.abs(self.slope)).max(-1)
         # Fill in the time between beats, without letting an artefact spread over its neighbours.
-        widened = reduce(np.maximum, np.moveaxis(_around(own, _PEAK), -1, 0))
-        peaks = reduce(np.minimum, np.moveaxis(_around(widened, _PEAK, np.inf), -1, 0)) * (own > 0)
+        widened = _picked(np.maximum, _around(own, _PEAK))
+        peaks = _picked(np.minimum, _around(widened, _PEAK, np.inf)) * (own > 0)
         ranked = np.sort(_around(peaks, _SCALE), axis=-1)
         middle = 2 * _SCALE - np.count_nonzero(ranked, axis=-1, keepdims=True) // 2
         median = np.take_along_axis(ranked, middle, -1)[..., 0]
