@@ -6,6 +6,8 @@ import pickle
 import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import count
 from typing import Any, TypeVar
 
 from afwfdb.batch.outcome import Outcome, attempt
@@ -19,13 +21,21 @@ _Pending = deque[tuple[str, Any]]  # records with their futures
 
 _AHEAD = 8  # records in flight for each thread of the cluster
 _CONNECT_SECONDS = 10
+_KEPT_TASKS = 4  # on a worker, which may serve several commands at once
+
+
+@lru_cache(maxsize=_KEPT_TASKS)
+def _unpacked(packed: bytes) -> Callable[[str], object]:
+    """A worker's own copy of a task. Dask passes on the bytes, never a task that is at work."""
+    task: Callable[[str], object] = pickle.loads(packed)[1]
+    return task
 
 
 def _remotely(
-    task: Callable[[str], T], record: str, folder: str, search: str, known: dict[str, str]
-) -> Outcome[T]:
+    packed: bytes, record: str, folder: str, search: str, known: dict[str, str]
+) -> Outcome[object]:
     with working_as(folder, search, known):
-        return attempt(task, record)
+        return attempt(_unpacked(packed), record)
 
 
 def run_on_cluster(
@@ -49,10 +59,15 @@ def run_on_cluster(
         if not threads:
             note(f"waiting for the first worker to join {scheduler}")
         here = os.getcwd(), os.environ.get("WFDB", ""), dict(logins.known())
-        held = client.submit(pickle.loads, pickle.dumps(task), pure=False)  # models travel once
+        packed = pickle.dumps((client.id, task))  # the id keeps a later run from this one's copies
+        held = client.submit(bytes, packed, pure=False)  # models travel once
+
+        priorities = count(0, -1)  # results are used in order, so the earliest is the most urgent
 
         def submit(record: str) -> Any:
-            return client.submit(_remotely, held, record, *here, pure=False)
+            return client.submit(
+                _remotely, held, record, *here, pure=False, priority=next(priorities)
+            )
 
         pending: _Pending = deque()
         for record in records:
