@@ -197,15 +197,48 @@ def test_cluster_equals_local_run_though_a_worker_is_killed(sh, many, cluster):
     sh.refuses(f"{scoring} --scheduler {address}", 2, "cannot find db/7.atr", "1 of 60")
 
 
-def test_a_record_that_a_worker_runs_twice_is_no_clash(sh, database):
-    Path("twice.py").write_text(
-        "from afwfdb import cli\n"
-        "from afwfdb.batch import outcome, processes\n"
-        "processes.run_batch = lambda task, records, *_: (\n"
-        "    outcome.attempt(task, name) and outcome.attempt(task, name) for name in records\n"
-        ")\n"
-        "raise SystemExit(cli.afdetect_main())\n"
-    )
+RUN_AGAIN = """
+import pickle
+from afwfdb import cli
+from afwfdb.analysis.detection import Detection
+from afwfdb.batch import outcome, processes
+
+def run_batch(task, records, *_):
+    copies, decide = [], Detection.decide
+    Detection.decide = lambda *given: copies.append(pickle.dumps(task)) or decide(*given)
+    for name in records:
+        outcome.attempt(task, name)
+        yield outcome.attempt({again}, name)
+
+processes.run_batch = run_batch
+raise SystemExit(cli.afdetect_main())
+"""
+
+
+@pytest.mark.parametrize("again", ["task", "pickle.loads(copies[-1])"], ids=["same", "half-way"])
+def test_a_record_that_is_run_again_is_no_clash(sh, database, again):
+    """By the same task, or by a copy of it that was taken in the middle of that record."""
+    Path("twice.py").write_text(RUN_AGAIN.format(again=again))
     sh(f"{sys.executable} twice.py -R {database} -m cv -o x -d twice")
     sh(f"afdetect -R {database} -m cv -o x -d once")
     assert contents("twice") == contents("once") != {}
+
+
+@pytest.mark.parametrize("options", ["-j 1", "-j 2", "-j 2 --resume", "-j 2 --scores"])
+def test_of_two_streams_of_one_record_the_first_is_kept(sh, database, options):
+    sh("mkdir in; rr2dat -r db/r1 > in/a.txt; rr2dat -r db/r2 | sed s,db/r2,db/r1, > in/b.txt")
+    scores = sh("afdetect in/a.txt -m cv -o x -d first --beats --scores")
+    for _ in range(2):  # the second run resumes the first
+        printed = sh(f"afdetect in -m cv -o x -d out --beats {options}", status=1)
+        assert "in/b.txt: two records would be written to the same file" in sh.err
+        assert printed == (scores if "--scores" in options else "")
+        assert contents("out/db") == contents("first/db") != {}
+
+
+def test_a_file_that_cannot_be_written_costs_one_record(sh, database):
+    sh("mkdir -p out/db; echo notes > out/db/r2.x")
+    line = f"afdetect -R {database} -m cv -o x -d out -j 2 --resume"
+    sh.refuses(line, 3, "will not overwrite out/db/r2.x", "1 of 4")
+    assert len(contents("out/db")) == 4 and Path("out/db/r2.x").read_text() == "notes\n"
+    sh(f"rm out/db/r2.x; {line}")
+    assert "kept the work on 3 of 4" in sh.err and Path("out/db/r2.x").exists()

@@ -1,6 +1,6 @@
 """One record from intervals to output: detector → episodes → stream or annotation file."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -12,9 +12,11 @@ from afwfdb.analysis.episodes import rhythm_changes, to_rhythm, with_unread_end
 from afwfdb.analysis.output import write_annotations
 from afwfdb.core.decisions import Decisions
 from afwfdb.core.errors import UsageError
+from afwfdb.core.rhythm import Rhythm
 from afwfdb.core.series import RRSeries
 from afwfdb.formats.native import rrstream
 from afwfdb.formats.wfdb import convert, rhythmstream
+from afwfdb.formats.wfdb.mit import Annotations
 from afwfdb.inputs.path import output_name
 from afwfdb.inputs.recording import Recording, collect
 from afwfdb.inputs.span import Span
@@ -28,6 +30,21 @@ def _beats(pieces: Iterable[Decisions], are_found: bool) -> RRSeries:
     whole = Decisions.join(list(pieces))
     is_mistyped = are_found & whole.af & (whole.series.beat == "S")
     return replace(whole.series, beat=np.where(is_mistyped, "N", whole.series.beat))
+
+
+def _scored_stream(decisions: Iterable[Decisions], about: Mapping[str, str]) -> Iterator[bytes]:
+    rule = about["af"] == "above", float(about["threshold"]), float(about["max-gap"])
+    return rrstream.format_scores(decisions, about["method"], *rule)
+
+
+@dataclass(frozen=True)
+class Annotated:
+    """A record's annotations, not yet written, and the `text` that is printed once they are."""
+
+    record: str
+    marks: Annotations
+    about: Mapping[str, str]
+    text: Iterable[bytes]
 
 
 @dataclass(frozen=True)
@@ -51,41 +68,52 @@ class Pipeline:
     def process(self, recording: Recording, written: set[str] | None = None) -> Iterator[bytes]:
         """The text for one record, as it becomes known. `written` gathers the files' records."""
         if self.annotator:
-            self._claim(recording.name, set() if written is None else written)
-        decided = self.detection.decide(recording, self.scores)
-        opening = next(decided)
-        first = opening.series
-        decisions: Iterable[Decisions] = chain([opening], decided)
-        reviewed = None
-        if self.review is not None:
-            from afwfdb.analysis.review import laid_over, overruled
-
-            whole = Decisions.join(collect(decisions, first.record))
-            said = self.review.marks_of(recording, whole.series, self.span)
-            reviewed, decisions = laid_over(to_rhythm([whole]), said), [overruled(whole, said)]
-        if self.annotator:
-            if self.beats or self.scores:
-                decisions = collect(decisions, first.record)
-            rhythm = to_rhythm(decisions) if reviewed is None else reviewed
-            beats = _beats(decisions, recording.finds_beats) if self.beats else None
-            marks = convert.from_rhythm(rhythm, beats)
-            write_annotations(marks, self.folder, self.annotator, first.about, self.inputs)
+            annotated = self.annotate(recording)
+            self.write(annotated, set() if written is None else written)
+            yield from annotated.text
+            return
+        first, decisions, reviewed = self._decide(recording)
         if self.scores:
-            about = first.about
-            rule = about["af"] == "above", float(about["threshold"]), float(about["max-gap"])
-            yield from rrstream.format_scores(decisions, about["method"], *rule)
-        elif not self.annotator:
-            changes = rhythm_changes(decisions) if reviewed is None else [reviewed]
-            for change in with_unread_end(changes, first.stated_length):
-                marks = convert.from_rhythm(change)
-                yield rhythmstream.format_annotations(marks, first.fs, first.header_fs)
+            yield from _scored_stream(decisions, first.about)
+            return
+        changes = rhythm_changes(decisions) if reviewed is None else [reviewed]
+        for change in with_unread_end(changes, first.stated_length):
+            marks = convert.from_rhythm(change)
+            yield rhythmstream.format_annotations(marks, first.fs, first.header_fs)
 
-    def _claim(self, record: str, written: set[str]) -> None:
-        name = output_name("" if record == "-" else record)
-        if name in (".", ".."):
+    def annotate(self, recording: Recording) -> Annotated:
+        """What `write` needs. This changes nothing, so a worker may do it any number of times."""
+        if output_name("" if recording.name == "-" else recording.name) in (".", ".."):
             raise UsageError(
                 "-o needs a record's name, which this input lacks; read it from a file"
             )
-        if name in written:
+        first, decisions, reviewed = self._decide(recording)
+        if self.beats or self.scores:
+            decisions = collect(decisions, first.record)
+        rhythm = to_rhythm(decisions) if reviewed is None else reviewed
+        beats = _beats(decisions, recording.finds_beats) if self.beats else None
+        text = _scored_stream(decisions, first.about) if self.scores else iter(())
+        return Annotated(recording.name, convert.from_rhythm(rhythm, beats), first.about, text)
+
+    def write(self, annotated: Annotated, written: set[str]) -> None:
+        """Write an annotation file, unless its record is among those `written`; then add that."""
+        assert self.annotator
+        if (name := output_name(annotated.record)) in written:
             raise UsageError(f"two records would be written to the same file, as {name}")
+        write_annotations(
+            annotated.marks, self.folder, self.annotator, annotated.about, self.inputs
+        )
         written.add(name)
+
+    def _decide(self, recording: Recording) -> tuple[RRSeries, Iterable[Decisions], Rhythm | None]:
+        """The first piece's intervals, all the decisions, and their rhythm if it is reviewed."""
+        decided = self.detection.decide(recording, self.scores)
+        opening = next(decided)
+        decisions = chain([opening], decided)
+        if self.review is None:
+            return opening.series, decisions, None
+        from afwfdb.analysis.review import laid_over, overruled
+
+        whole = Decisions.join(collect(decisions, opening.series.record))
+        said = self.review.marks_of(recording, whole.series, self.span)
+        return opening.series, [overruled(whole, said)], laid_over(to_rhythm([whole]), said)

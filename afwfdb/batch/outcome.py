@@ -9,6 +9,9 @@ from afwfdb.core.failures import Failure, collecting
 from afwfdb.core.notes import listen
 
 T = TypeVar("T")
+# A step on a record and its task's value. A task may run twice, or in any process; this runs once
+# for each record, in their order, in the command's own. So only this may depend on other records.
+Finish = Callable[[str, T], T]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,15 @@ class Outcome(Generic[T]):
     error: AfwfdbError | None
     notes: list[str]
     survived: list[Failure] = field(default_factory=list)
+
+    def then(self, finish: Finish[T], record: str) -> "Outcome[T]":
+        """The outcome once `finish` has had the value, with the notes and failures of both."""
+        if (value := self.value) is None:
+            return self
+        last = attempt(lambda name: finish(name, value), record)
+        return Outcome(
+            last.value, last.error, self.notes + last.notes, self.survived + last.survived
+        )
 
 
 def attempt(task: Callable[[str], T], record: str) -> Outcome[T]:

@@ -81,15 +81,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 from afwfdb.analysis.output import annotation_path, check_annotator
-from afwfdb.analysis.pipeline import Pipeline
+from afwfdb.analysis.pipeline import Annotated, Pipeline
 from afwfdb.cli import options
 from afwfdb.cli.detecting import detection_from
 from afwfdb.cli.interrupt import finishing_live_input
 from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Arguments, Shell
 from afwfdb.core.errors import UsageError
+from afwfdb.core.failures import survived
 from afwfdb.core.notes import note
 from afwfdb.formats.files import remove_drafts
 from afwfdb.formats.hints import Pace
@@ -122,7 +124,6 @@ class _Task:
 
     pipeline: Pipeline
     written: set[str] = field(default_factory=set)
-    records_of: dict[str, list[str]] = field(default_factory=dict)  # each input of a batch
     count: int = 0
 
     def __call__(self, recording: Recording) -> Iterator[bytes]:
@@ -131,19 +132,14 @@ class _Task:
             note(_SEVERAL)
         return self.pipeline.process(recording, self.written)
 
-    def write(self, named: Named, name: str) -> bytes:
-        """Write the annotation files of one input of a batch, and give what is to be printed.
-
-        A cluster that loses a result runs its input again, which is no clash with itself.
-        """
-        self.written.difference_update(map(output_name, self.records_of.get(name, ())))
-        self.records_of[name] = []
-
-        def remembered(recording: Recording) -> Iterator[bytes]:
-            yield from self(recording)
-            self.records_of[name].append(recording.name)
-
-        return b"".join(named.results(remembered, name))
+    def write(self, name: str, made: list[Annotated]) -> list[Annotated]:
+        """Write what a worker made of an input, and give those that could be written."""
+        done = []
+        for annotated in made:
+            with survived(name, annotated.record):
+                self.pipeline.write(annotated, self.written)
+                done.append(annotated)
+        return done
 
     @property
     def prints_rhythm(self) -> bool:
@@ -156,10 +152,21 @@ def _refuse_clash(records: Iterable[str]) -> None:
             raise UsageError(f"two records would be written to the same file, as {name}")
 
 
-def _write(task: _Task, named: Named, name: str) -> list[str]:
-    """Write the annotation files of an input, and give their records."""
-    task.write(named, name)
-    return task.records_of[name]
+def _annotate(pipeline: Pipeline, named: Named, name: str) -> list[Annotated]:
+    """A worker's part of a batch. It writes nothing, since it cannot know what the others have."""
+
+    def whole(recording: Recording) -> list[Annotated]:
+        annotated = pipeline.annotate(recording)
+        return [replace(annotated, text=list(annotated.text))]
+
+    return list(named.results(whole, name))
+
+
+def _batch(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
+    work = partial(_annotate, task.pipeline, replace(named, names=[]))
+    for outcome in shell.outcomes(work, named.names, args, task.write):
+        for annotated in outcome.value or ():
+            shell.write_all(annotated.text)
 
 
 def _resume(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
@@ -171,9 +178,13 @@ def _resume(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
     resumption = Resumption(beside(os.path.join(folder, annotator)), named, args, shell)
     left = replace(named, names=resumption.to_do).records()
     remove_drafts(annotation_path(folder, record, annotator) for record in left)
-    for done in resumption.each(partial(_write, task, replace(named, names=[]))):
+    for file in resumption.kept_files():
+        task.written.add(Path(os.path.relpath(file, folder)).with_suffix("").as_posix())
+    work = partial(_annotate, task.pipeline, replace(named, names=[]))
+    for done in resumption.each(work, task.write):
         if isinstance(done, Fresh) and done.value:
-            resumption.keep(done, [annotation_path(folder, name, annotator) for name in done.value])
+            files = [annotation_path(folder, one.record, annotator) for one in done.value]
+            resumption.keep(done, files)
 
 
 def run(args: Arguments, shell: Shell) -> None:
@@ -193,8 +204,7 @@ def run(args: Arguments, shell: Shell) -> None:
         _resume(task, named, args, shell)
         return
     if named.is_batch and task.pipeline.annotator:
-        work = partial(task.write, replace(named, names=[]))
-        shell.write_all(shell.each(work, named.names, args))
+        _batch(task, named, args, shell)
         return
     if named.is_batch and task.prints_rhythm and len(named.names) > 1:
         shell.say(_SEVERAL)

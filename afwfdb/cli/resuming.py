@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
+from itertools import compress
 from pathlib import Path
 from typing import Generic, TypeVar
 
 import afwfdb
 from afwfdb.batch.journal import Finished, Journal
+from afwfdb.batch.outcome import Finish
 from afwfdb.cli.arguments import Arguments
 from afwfdb.cli.reading import Named
 from afwfdb.cli.shell import Shell
@@ -57,6 +59,11 @@ def _stamped(stamper: _Stamper, task: Callable[[str], T], name: str) -> tuple[st
     return stamper(name), task(name)
 
 
+def _finished(finish: Finish[T], name: str, stamped: tuple[str | None, T]) -> tuple[str | None, T]:
+    stamp, value = stamped
+    return stamp, finish(name, value)
+
+
 @dataclass(frozen=True)
 class Fresh(Generic[T]):
     """What a task has just made of an input. With no `stamp`, it is not to be kept."""
@@ -94,11 +101,19 @@ class Resumption:
             return False
         return all(digest_of(file) == digest for file, digest in found.files.items())
 
-    def each(self, task: Callable[[str], T]) -> Iterator[Finished | Fresh[T]]:
-        """For each input in turn, what was kept or what the task makes of it."""
-        outcomes = self._shell.outcomes(
-            partial(_stamped, self._stamper, task), self.to_do, self._args
-        )
+    def kept_files(self) -> Iterator[str]:
+        """The files of the inputs that are done."""
+        for name in compress(self._names, self._is_done):
+            if (found := self._journal.find(name)) is not None:
+                yield from found.files
+
+    def each(
+        self, task: Callable[[str], T], finish: Finish[T] | None = None
+    ) -> Iterator[Finished | Fresh[T]]:
+        """For each input in turn, what was kept or what the task and `finish` make of it."""
+        work = partial(_stamped, self._stamper, task)
+        last = None if finish is None else partial(_finished, finish)
+        outcomes = self._shell.outcomes(work, self.to_do, self._args, last)
         for name, is_done in zip(self._names, self._is_done, strict=True):
             if not is_done:
                 outcome = next(outcomes)

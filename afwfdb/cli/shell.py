@@ -22,7 +22,7 @@ from afwfdb.formats.live import was_ended
 from afwfdb.formats.native.printing import plain
 
 if TYPE_CHECKING:
-    from afwfdb.batch.outcome import Outcome
+    from afwfdb.batch.outcome import Finish, Outcome
 
 T = TypeVar("T")
 
@@ -108,7 +108,11 @@ class Shell:
         return (outcome.value for outcome in outcomes if outcome.value is not None)
 
     def outcomes(
-        self, task: Callable[[str], T], records: Sequence[str], args: Arguments
+        self,
+        task: Callable[[str], T],
+        records: Sequence[str],
+        args: Arguments,
+        finish: "Finish[T] | None" = None,
     ) -> Iterator["Outcome[T]"]:
         """What became of each record of a batch, once its notes and failures are reported."""
         from afwfdb.batch.processes import run_batch
@@ -120,7 +124,8 @@ class Shell:
         with closing(
             self._progress(run_batch(task, records, jobs, args["--scheduler"]), len(records))
         ) as outcomes:
-            for outcome, record in zip(outcomes, records, strict=True):
+            for made, record in zip(outcomes, records, strict=True):
+                outcome = made if finish is None else made.then(finish, record)
                 for text in outcome.notes:
                     self.say(text)
                 for failure in outcome.survived:
