@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
 
 import numpy as np
-from numpy.typing import NDArray
 
-from afwfdb.core.arrays import Floats, Ints, Strings
+from afwfdb.core.arrays import Bools, Floats, Ints, Strings
 from afwfdb.core.shapes import Singles
 from afwfdb.core.signal import Signal
 from afwfdb.core.stretches import NONE, common, either, inside, joined, without
@@ -24,6 +22,7 @@ _CHUNK_SAMPLES = 1 << 20  # bounds memory at high rates
 _NEAR = 5.0  # seconds that are read on each side of a stretch
 _BRIDGE = 90.0  # seconds; stretches as close as this on each side would share their margins anyway
 _SEAM = 0.08  # seconds by which two leads may differ on the time of a beat
+_SAME_BEAT = 0.8 * REFRACTORY  # seconds within which two leads' marks are of one beat
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +66,42 @@ class Found:
     fast: Ints = field(default_factory=NONE.copy)
 
 
+@dataclass(frozen=True, eq=False)
+class _Offered:
+    """The beats that some leads offer, with the columns of `Found`."""
+
+    beats: Ints
+    lead: Ints
+    noisy: Floats
+    slopes: Singles
+    exact: Floats
+
+    @classmethod
+    def of(cls, reading: Reading, lead: int, ratio: float) -> _Offered:
+        """Those of a lead that has `ratio` samples to each of the first."""
+        exact = reading.beats / ratio
+        beats = np.rint(exact).astype(np.int64)
+        return cls(beats, np.full(len(beats), lead), reading.noisy, reading.slopes, exact)
+
+    @classmethod
+    def join(cls, parts: Sequence[_Offered]) -> _Offered:
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __getitem__(self, rows: Bools | Ints) -> _Offered:
+        return _Offered(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    def near(self, stretches: Ints, seam: int) -> _Offered:
+        """Those in some stretches, or `seam` samples from one."""
+        is_near = [inside(self.beats + shift, stretches) for shift in (-seam, 0, seam)]
+        return self[np.any(is_near, axis=0)]
+
+    def once_each(self, fs: float) -> _Offered:
+        """In order. A beat that two leads offer is taken from the earlier of them."""
+        rows = self.beats.argsort(kind="stable")
+        preference = -self.lead[rows].astype(np.float64)
+        return self[rows[apart(self.beats[rows] / fs, preference, _SAME_BEAT)]]
+
+
 def _readings(signal: Signal, model: FinderModel, wanted: Ints) -> Reading:
     """What a lead shows in and near some stretches. Beyond its end it is unreadable."""
     near, bridge = (np.array([-1, 1]) * int(seconds * signal.fs) for seconds in (_NEAR, _BRIDGE))
@@ -92,33 +127,38 @@ def piece_of(leads: Sequence[Signal], model: FinderModel, start: int, stop: int)
     """
     fs, seam = leads[0].fs, int(_SEAM * leads[0].fs)
     wanted = np.array([[start - int(fs), stop + int(fs)]]).clip(0, leads[0].length)
-    parts: list[list[NDArray[Any]]] = []
+    parts: list[_Offered] = []
     traces, doubted, fast, still = [], NONE, NONE, NONE
     for index, signal in enumerate(leads):
         ratio = signal.fs / fs
         asked = either(wanted, doubted)
         reading = _readings(signal, model, np.rint(asked * ratio).astype(np.int64))
-        beats = np.rint(reading.beats / ratio).astype(np.int64)
         own = Zones(*(np.rint(times / ratio).astype(np.int64) for times in reading.zones))
         taken = common(doubted, own.clear)
-        parts = [[column[~inside(part[0], taken)] for column in part] for part in parts]
-        given = either(wanted, taken)
-        serves = inside(beats - seam, given) | inside(beats, given) | inside(beats + seam, given)
-        columns = beats, np.full(len(beats), index), reading.noisy, reading.slopes
+        parts = [part[~inside(part.beats, taken)] for part in parts]
+        parts.append(_Offered.of(reading, index, ratio).near(either(wanted, taken), seam))
         traces.append(reading.trace)
-        parts.append([column[serves] for column in (*columns, reading.beats / ratio)])
         doubted = either(without(doubted, taken), common(wanted, own.doubtful))
         wanted = common(wanted, either(own.unreadable, common(fast, own.busy)))
         fast, still = either(fast, own.fast), either(still, own.still)
         if not len(wanted) and not len(doubted):
             break
-    beats, lead, noisy, slopes, exact = map(np.concatenate, zip(*parts, strict=True))
-    rows = beats.argsort(kind="stable")
-    rows = rows[apart(beats[rows] / fs, -1.0 * lead[rows], 0.8 * REFRACTORY)]
-    rows = rows[(beats[rows] >= start) & (beats[rows] < stop) & ~inside(beats[rows], wanted)]
+    offered = _Offered.join(parts).once_each(fs)
+    is_in_piece = (offered.beats >= start) & (offered.beats < stop)
+    kept = offered[is_in_piece & ~inside(offered.beats, wanted)]
     unreadable = without(common(wanted, np.array([[start, stop]])), without(still, fast))
-    found = beats[rows], lead[rows], noisy[rows], unreadable, slopes[rows], exact[rows], traces[0]
-    return Found(start, stop, *found, fast=common(fast, unreadable))
+    return Found(
+        start,
+        stop,
+        beats=kept.beats,
+        lead=kept.lead,
+        noisy=kept.noisy,
+        unreadable=unreadable,
+        slopes=kept.slopes,
+        exact=kept.exact,
+        trace=traces[0],
+        fast=common(fast, unreadable),
+    )
 
 
 def scan(leads: Sequence[Signal], model: FinderModel) -> Iterator[Found]:
