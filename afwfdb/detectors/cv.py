@@ -9,9 +9,10 @@ from typing import ClassVar
 import numpy as np
 
 from afwfdb.core.arrays import Floats
+from afwfdb.core.running import running_sum
 from afwfdb.core.series import RRSeries
 from afwfdb.detectors.base import Context, Detector, check, check_window
-from afwfdb.detectors.windows import ratio, running_sum
+from afwfdb.detectors.windows import ratio
 
 STANDARD = {"rr": 0.24, "drr": 0.34}
 

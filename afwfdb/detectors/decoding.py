@@ -8,7 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afwfdb.core.arrays import Bools, Floats, Ints
-from afwfdb.detectors.windows import extended, running_max, running_sum
+from afwfdb.core.running import running_max, running_sum
+from afwfdb.detectors.windows import extended
 from afwfdb.formats.native.model import Episodes, Evidence
 from afwfdb.networks.layers import CEILING, UNIT
 

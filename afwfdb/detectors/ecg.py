@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from afwfdb.core.arrays import Floats, Ints
+from afwfdb.core.running import running_sum
 from afwfdb.core.series import RRSeries
 from afwfdb.core.shapes import Shapes, Singles
 from afwfdb.detectors import traits
@@ -17,7 +18,6 @@ from afwfdb.detectors.base import Context, Detector, check
 from afwfdb.detectors.decoding import probabilities
 from afwfdb.detectors.net import SHORTEST as NET_SHORTEST
 from afwfdb.detectors.net import Net, features, ventricular_runs
-from afwfdb.detectors.windows import running_sum
 from afwfdb.formats.native.ecgmodel import ATRIAL, CORRECTION, NOISY, EcgModel, shipped_ecg_model
 from afwfdb.formats.native.model import Episodes
 from afwfdb.networks.forward import Planes, outputs

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from afwfdb.core.arrays import Bools, Floats, Ints
+from afwfdb.core.running import running_sum
 from afwfdb.core.series import RRSeries
 from afwfdb.detectors.base import Context, Detector, check, check_window
-from afwfdb.detectors.windows import running_sum
 from afwfdb.formats.native.templates import (
     CLASSES,
     SERIES,

@@ -10,16 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from afwfdb.core.arrays import Bools, Floats, Ints
+from afwfdb.core.running import running_sum
 from afwfdb.core.series import RRSeries
 from afwfdb.detectors.base import Context, Detector, check, check_window
-from afwfdb.detectors.windows import (
-    earlier,
-    exponential_average,
-    extended,
-    median_of_three,
-    memory,
-    running_sum,
-)
+from afwfdb.detectors.windows import earlier, exponential_average, extended, median_of_three, memory
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Array steps that several detectors share.
 
 Each gives the same bits wherever a chunk starts: sums are of integers, or in a fixed order.
+`running_sum` and `running_max` stay importable from here, as they were released.
 """
 
 from functools import cache
@@ -9,7 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from afwfdb.core.arrays import Bools, Floats, Ints
+from afwfdb.core.arrays import Bools, Floats
+from afwfdb.core.running import running_max as running_max
+from afwfdb.core.running import running_sum as running_sum
 
 T = TypeVar("T", bound=np.generic)
 
@@ -22,22 +25,6 @@ def earlier(values: NDArray[T], lag: int = 1) -> NDArray[T]:
 def extended(values: NDArray[T], before: int, after: int) -> NDArray[T]:
     """The values with the first and the last repeated: a quick ``np.pad(mode="edge")``."""
     return np.concatenate([values[:1].repeat(before), values, values[-1:].repeat(after)])
-
-
-def running_sum(values: Ints | Bools, width: int) -> Ints:
-    """The sum of each `width` consecutive integers."""
-    total = np.zeros(len(values) + 1, np.int64)
-    np.cumsum(values, out=total[1:])
-    return total[width:] - total[:-width]
-
-
-def running_max(values: Ints, width: int) -> Ints:
-    """The greatest of each `width` consecutive integers. Each pass doubles the span."""
-    span = 1
-    while span < width:
-        shift = min(span, width - span)
-        values, span = np.maximum(values[:-shift], values[shift:]), span + shift
-    return values
 
 
 def blocks(values: NDArray[T], width: int) -> NDArray[T]:

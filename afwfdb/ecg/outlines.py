@@ -11,11 +11,12 @@ from functools import cache
 
 import numpy as np
 
-from afwfdb.core.arrays import Bools, Floats
+from afwfdb.core.arrays import Bools, Floats, Wholes
+from afwfdb.core.running import sums_around
 from afwfdb.core.shapes import Singles
 from afwfdb.core.threads import one_thread
 from afwfdb.ecg.cutting import windows
-from afwfdb.ecg.timing import WIDE, Wholes, mean_around, sums_around
+from afwfdb.ecg.timing import WIDE, mean_around
 from afwfdb.networks.forward import Planes
 from afwfdb.networks.layers import UNIT
 

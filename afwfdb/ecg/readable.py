@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from afwfdb.core.arrays import Bools, Floats
+from afwfdb.core.arrays import Bools, Floats, Wholes
+from afwfdb.core.running import sums_around
 from afwfdb.core.stretches import lasting, mask_of, widened
-from afwfdb.ecg.timing import Wholes, sums_around
 from afwfdb.ecg.waves import FRAME_RATE, Waves
 
 _CERTAIN = 0.85

@@ -5,9 +5,9 @@ no farther, takes them for a rhythm. A lead that merely fades keeps its shapes a
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from afwfdb.core.arrays import Bools, Floats
+from afwfdb.core.running import running_max
 from afwfdb.ecg.waves import BLOCK, BLOCK_FRAMES, RATE, Waves
 
 _SIDE = 48  # blocks, about 30 s
@@ -26,7 +26,7 @@ def _relative(values: Floats, points: Floats) -> Floats:
     blocks = (points // BLOCK).astype(np.int64).clip(0, len(values) // BLOCK - 1)
     largest = np.zeros(len(values) // BLOCK + 2 * _SIDE)
     np.maximum.at(largest, blocks[1:-1] + _SIDE, steady)
-    sides = sliding_window_view(largest, len(largest) - _SIDE).max(0)  # of each `_SIDE` + 1
+    sides = running_max(largest, _SIDE + 1)
     usual = np.minimum(sides[blocks], sides[blocks + _SIDE])
     ratios: Floats = np.divide(sizes, usual, out=np.ones(len(sizes)), where=usual > 0)
     return ratios

@@ -8,13 +8,11 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 
 import numpy as np
-from numpy.typing import NDArray
 
-from afwfdb.core.arrays import Floats
+from afwfdb.core.arrays import Floats, Wholes
+from afwfdb.core.running import sums_around
 from afwfdb.networks.forward import Planes
 from afwfdb.networks.layers import UNIT
-
-Wholes = NDArray[np.int32]
 
 CLOSE, WIDE = 6, 48  # beats on each side whose intervals are compared
 REACH = 2 * WIDE + 2
@@ -26,18 +24,6 @@ _GAIN = 4  # on logarithms, so that a beat that is 22% early gives -1
 _JUMP = 0.2  # the most that one change counts, so that a few early beats are not taken for AF
 _LATENESS = -0.9, 0.3  # the logarithms beyond which a beat counts as no earlier and no later
 _LATE_POWER, _LATE_UNIT = 4, 64
-
-
-def sums_around(values: Wholes, *spans: int) -> list[Wholes]:
-    """For each span, the sums within so many places along the last axis. Totals may wrap round."""
-    most, count = max(spans), values.shape[-1]
-    totals = np.zeros((*values.shape[:-1], count + 2 * most + 1), np.int32)
-    np.cumsum(values, axis=-1, dtype=np.int32, out=totals[..., most + 1 : most + 1 + count])
-    totals[..., most + 1 + count :] = totals[..., most + count, None]
-    return [
-        totals[..., most + span + 1 :][..., :count] - totals[..., most - span :][..., :count]
-        for span in spans
-    ]
 
 
 def mean_around(values: Floats | Planes, weights: Wholes, span: int) -> Floats:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afwfdb.core.arrays import Floats, Ints
+from afwfdb.core.running import running_max
 from afwfdb.core.series import RRSeries
-from afwfdb.detectors.windows import running_max
 
 SHORTEST = 48  # intervals; fewer cannot tell a shared recording from chance
 _NEAR = 16  # intervals on each side that describe a landmark

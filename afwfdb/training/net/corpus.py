@@ -12,8 +12,8 @@ from afwfdb.core.decisions import States
 from afwfdb.core.errors import InputError
 from afwfdb.core.notes import counted, note
 from afwfdb.core.rhythm import UNLABELLED, is_af, is_unknown
+from afwfdb.core.running import running_sum
 from afwfdb.core.series import MAX_GAP, RRSeries
-from afwfdb.detectors.windows import running_sum
 from afwfdb.formats.wfdb.codes import among
 from afwfdb.inputs.path import record_list
 from afwfdb.inputs.source import Source
