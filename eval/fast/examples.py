@@ -15,6 +15,7 @@ from afwfdb.ecg.beats import find_beats
 from afwfdb.ecg.texture import WINDOW, texture
 from afwfdb.ecg.waves import Waves, block_samples
 from afwfdb.formats.native.fastrule import BEATS
+from eval.fast import corpus
 from eval.fast.changes import as_fast_af, changed
 from eval.fast.corpus import UNSURE, Lead
 
@@ -77,3 +78,9 @@ def examples(rng: Generator, leads: Sequence[Lead]) -> Examples:
         np.concatenate([part.classes for part in parts]),
         np.concatenate([part.folds for part in parts]),
     )
+
+
+def all_examples() -> Examples:
+    """Those of every fold."""
+    random, leads = np.random.default_rng(0), corpus.leads()
+    return examples(random, [*leads, *fast_af(random, leads)])

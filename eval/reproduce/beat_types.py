@@ -1,7 +1,8 @@
 """The tables of docs/types.md: ``python -m eval.reproduce.beat_types FOLDER``."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from unittest.mock import patch
 
 import numpy as np
 
@@ -9,11 +10,15 @@ from afwfdb import detect, read
 from afwfdb.core.notes import listen
 from afwfdb.core.rhythm import is_af
 from afwfdb.core.stretches import common, inside
+from afwfdb.ecg import fastwide
 from afwfdb.inputs.path import record_list
 from afwfdb.inputs.record import Record
 from afwfdb.scoring.beats import Confusion, Pairs
 from eval.beats.databases import folder_of
+from eval.fast import corpus
 from eval.fast.corpus import flutter_marks
+from eval.fast.examples import all_examples
+from eval.fast.fitting import fitted
 from eval.lab import Lab, fill, pair, percent, table
 
 _PAGE = "docs/types.md"
@@ -73,8 +78,17 @@ def flutter_seconds(name: str) -> list[float]:
     return [float(np.diff(part).sum() / lead.fs) for part in parts]
 
 
-def _flutter(groups: dict[str, list[str]]) -> str:
-    sums = {title: np.sum(list(map(flutter_seconds, names)), 0) for title, names in groups.items()}
+def _held_out_flutter() -> Iterator[list[float]]:
+    """The same for each record of cudb, with a rule that was fitted without its fold."""
+    examples, leads = all_examples(), list(corpus.cudb())
+    for fold in range(corpus.FOLDS):
+        with patch.object(fastwide, "shipped_rule", return_value=fitted(examples, fold)):
+            found = [flutter_seconds(lead.record) for lead in leads if lead.fold == fold]
+        yield from found
+
+
+def _flutter(groups: Mapping[str, Iterable[list[float]]]) -> str:
+    sums = {title: np.sum(list(records), 0) for title, records in groups.items()}
     rows = [[title, *(f"{seconds:,.0f}" for seconds in found)] for title, found in sums.items()]
     return table(["Ventricular flutter and fibrillation", "Seconds", "Fast, wide", "AF"], rows)
 
@@ -85,7 +99,11 @@ def write(lab: Lab) -> None:
     if mitdb is None or cudb is None:
         print(f"reproduce: no signals of mitdb or cudb; kept {_PAGE}", file=sys.stderr)
         return
-    groups = {"mitdb 207": [f"{mitdb}/207"], "cudb, fitted on": record_list(f"{cudb}/RECORDS")}
+    groups: dict[str, Iterable[list[float]]] = {
+        "mitdb 207": map(flutter_seconds, [f"{mitdb}/207"]),
+        "cudb, fitted on": map(flutter_seconds, record_list(f"{cudb}/RECORDS")),
+        "cudb, each third held out": _held_out_flutter(),
+    }
     with listen(lambda _: None):
         blocks = {"types": _types(record_list(f"{mitdb}/RECORDS")), "flutter": _flutter(groups)}
     fill(_PAGE, blocks | {"papers": _papers(lab, f"{mitdb}/RECORDS")})
