@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 from scipy import signal
@@ -14,6 +15,8 @@ from afwfdb.core.signal import Signal
 Treatment = Callable[[Signal], Signal]
 
 _HUM = 0.1  # of the swing of the ECG
+_WAVELET, _LEVELS = "db4", 4
+_MEDIAN_SIZE = 0.6745  # of normal noise, in standard deviations
 
 
 def _with(lead: Signal, samples: Floats, fs: float | None = None) -> Signal:
@@ -33,6 +36,16 @@ def _windowed(lead: Signal) -> Signal:
 
 def _notch(lead: Signal) -> Signal:
     return _with(lead, signal.filtfilt(*signal.iirnotch(50, 5, lead.fs), lead.samples))
+
+
+def _shrunk(lead: Signal) -> Signal:
+    """The details are shrunk by the universal threshold, for the noise that the finest show."""
+    pywt = import_module("pywt")
+    smooth, *details = pywt.wavedec(lead.samples, _WAVELET, level=_LEVELS)
+    noise = np.median(np.abs(details[-1])) / _MEDIAN_SIZE
+    limit = noise * np.sqrt(2 * np.log(lead.length))
+    kept = [detail - detail.clip(-limit, limit) for detail in details]
+    return _with(lead, pywt.waverec([smooth, *kept], _WAVELET)[: lead.length])
 
 
 def _resampled(fs: int, lead: Signal) -> Signal:
@@ -56,6 +69,7 @@ TREATMENTS: dict[str, Treatment] = {
     "Band-pass from 3 to 45 Hz, windowed": _windowed,
     "Low-pass at 15 Hz": partial(_butterworth, "lowpass", 15),
     "Notch at 50 Hz": _notch,
+    "Wavelet smoothing": _shrunk,
     "Resampled to 50 Hz": partial(_resampled, 50),
     "Sampled at 60 Hz with no filter": partial(_picked, 60, 0),
     "The same at 56 Hz, with hum of 50 Hz": partial(_picked, 56, 50),
