@@ -21,6 +21,7 @@ _CALLS = {
 }
 _RECORDS, _FOR_XQRS = 48, 3  # of mitdb
 _FRAMES = 650_000  # in each
+_ROUNDS = 9  # single runs differ by a fifth on a shared machine
 
 
 def _peer(package: str, folder: str) -> Job:
@@ -31,7 +32,7 @@ def _peer(package: str, folder: str) -> Job:
 def _against_peers(bench: Bench, folder: str) -> str:
     goals = {"rr2dat": 1.5, "afdetect": 2}
     jobs = [Job(f"{command} -R {folder}RECORDS --qrs", one_core=True) for command in goals]
-    theirs, *ours = bench.time([_peer("sleepecg", folder), *jobs], 3)
+    theirs, *ours = bench.time([_peer("sleepecg", folder), *jobs], _ROUNDS)
     rows = [[f"wfdb and sleepecg {version('sleepecg')}", f"{theirs:.1f}", "1"]]
     for (command, goal), seconds in zip(goals.items(), ours, strict=True):
         met = verdict(f"{seconds / theirs:.2f}", f"≤ {goal}", seconds <= goal * theirs)
