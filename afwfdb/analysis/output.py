@@ -39,6 +39,11 @@ def annotation_path(folder: str, record: str, annotator: str) -> str:
     return os.path.normpath(os.path.join(from_here(folder), f"{output_name(record)}.{annotator}"))
 
 
+def record_at(path: str, folder: str) -> str:
+    """The `output_name` of the record that has this `annotation_path`."""
+    return os.path.splitext(os.path.relpath(path, folder))[0].replace(os.sep, "/")
+
+
 def write_annotations(
     annotations: mit.Annotations,
     folder: str,

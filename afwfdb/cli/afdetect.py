@@ -81,9 +81,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 
-from afwfdb.analysis.output import annotation_path, check_annotator
+from afwfdb.analysis.output import annotation_path, check_annotator, record_at
 from afwfdb.analysis.pipeline import Annotated, Pipeline
 from afwfdb.cli import options
 from afwfdb.cli.detecting import detection_from
@@ -152,18 +151,14 @@ def _refuse_clash(records: Iterable[str]) -> None:
             raise UsageError(f"two records would be written to the same file, as {name}")
 
 
-def _annotate(pipeline: Pipeline, named: Named, name: str) -> list[Annotated]:
+def _annotate(pipeline: Pipeline, recording: Recording) -> list[Annotated]:
     """A worker's part of a batch. It writes nothing, since it cannot know what the others have."""
-
-    def whole(recording: Recording) -> list[Annotated]:
-        annotated = pipeline.annotate(recording)
-        return [replace(annotated, text=list(annotated.text))]
-
-    return list(named.results(whole, name))
+    annotated = pipeline.annotate(recording)
+    return [replace(annotated, text=list(annotated.text))]
 
 
 def _batch(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
-    work = partial(_annotate, task.pipeline, replace(named, names=[]))
+    work = named.work(partial(_annotate, task.pipeline))
     for outcome in shell.outcomes(work, named.names, args, task.write):
         for annotated in outcome.value or ():
             shell.write_all(annotated.text)
@@ -179,8 +174,8 @@ def _resume(task: _Task, named: Named, args: Arguments, shell: Shell) -> None:
     left = replace(named, names=resumption.to_do).records()
     remove_drafts(annotation_path(folder, record, annotator) for record in left)
     for file in resumption.kept_files():
-        task.written.add(Path(os.path.relpath(file, folder)).with_suffix("").as_posix())
-    work = partial(_annotate, task.pipeline, replace(named, names=[]))
+        task.written.add(record_at(file, folder))
+    work = named.work(partial(_annotate, task.pipeline))
     for done in resumption.each(work, task.write):
         if isinstance(done, Fresh) and done.value:
             files = [annotation_path(folder, one.record, annotator) for one in done.value]

@@ -92,21 +92,20 @@ class Named:
             table.check_batch(self.records())
         return Review(table, alone=len(self.names) == 1)
 
-    def results(self, task: Callable[[Recording], Iterable[T]], name: str) -> Iterator[T]:
-        """All that a task yields for the recordings of one name."""
-        return _results(task, self.source, self.on_path, name)
+    def work(self, task: Callable[[Recording], Iterable[T]]) -> Callable[[str], list[T]]:
+        """What a batch does for one name: gather all that a task yields for its recordings."""
+        return partial(_gathered, task, self.source, self.on_path)
 
     def each(
         self, task: Callable[[Recording], Iterable[T]], args: Arguments, shell: Shell
     ) -> Iterator[T]:
         """All that a task yields for each recording, in order. In a batch it must be picklable."""
         if self.is_batch:
-            work = partial(_gathered, task, self.source, self.on_path)
-            for results in shell.each(work, self.names, args):
+            for results in shell.each(self.work(task), self.names, args):
                 yield from results
         else:
             for name in self.names:
-                yield from self.results(task, name)
+                yield from _results(task, self.source, self.on_path, name)
 
 
 def _results(
