@@ -155,6 +155,20 @@ def test_a_long_pause_is_a_pause(sh, seconds, noise):
     assert report["unreadable_seconds"] == report["episode_count"] == 0
 
 
+@pytest.mark.parametrize(
+    ("name", "beat", "seconds"), [("800", 50, 15), ("806", 70, 30), ("822", 70, 20)]
+)
+def test_blips_of_noise_in_a_pause_between_real_beats_are_no_beats(ecg, name, beat, seconds):
+    record, fs = str(ecg("svdb") / "svdb" / name), 128
+    samples = wfdb.rdrecord(record, sampto=150 * fs, channels=[0]).p_signal[:, 0]
+    before, after = afwfdb.find_beats(samples, fs)[beat : beat + 2]
+    cut, added = (before + 2 * after) // 3 - 3, seconds * fs - (after - before)
+    quiet = samples[cut] + np.random.default_rng(beat).normal(0, 0.008, added)
+    report = afwfdb.report(np.insert(samples, cut, quiet), fs=fs)
+    assert report.beats["rr_seconds"].max() == pytest.approx(seconds, abs=0.05)
+    assert len(report.beats) == len(afwfdb.report(samples, fs=fs).beats)
+
+
 @pytest.mark.parametrize("fault", ["hum", "jump", "flat", "another lead"])
 def test_a_lost_lead_is_no_pause(fault):
     samples, part, others = paused(20), slice(40 * FS, 59 * FS), []

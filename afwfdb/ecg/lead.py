@@ -124,8 +124,12 @@ def read_lead(signal: Signal, model: FinderModel, start: int, stop: int) -> Read
     def stretches(frames: Bools) -> Ints:
         return np.asarray(origin + np.ceil(runs(frames) * FRAME * step), np.int64)
 
-    points = points[~inside(np.rint(origin + points * step).astype(np.int64), stretches(bad))]
+    def outside(points: Floats, frames: Bools) -> Floats:
+        return points[~inside(np.rint(origin + points * step).astype(np.int64), stretches(frames))]
+
+    points = outside(points, bad)
     still = pauses.still_frames(seen, points, bad, signal, origin) & ~activity.beatless
+    points = outside(points, still)
     nearest = np.rint(origin + points * step)
     points, part = points[(nearest >= start) & (nearest < stop)], [[start, max(start, stop)]]
     noisy = scores[NOISY].take((points // FRAME).astype(np.int64), mode="clip")
